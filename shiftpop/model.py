@@ -1,0 +1,125 @@
+"""The model: a harvested population in a patch of habitat that moves."""
+
+import dataclasses
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from .checks import Array, Function, number
+from .growth import CustomGrowth, Growth
+from .harvest import Harvest, Proportional
+from .kernels import CustomKernel, Kernel
+
+PARTS = ("kernel", "growth", "harvest")
+
+
+@dataclass(frozen=True, init=False)
+class Model:
+    """Count, harvest, reproduce, disperse: n'(x) = ∫ k(x + c - y) f(g(n(y))) dy over the patch.
+
+    Positions x and y are measured from the patch's centre. Any unit of length will do, if `kernel`,
+    `length` and `speed` share it.
+
+    Parameters
+    ----------
+    kernel
+        The dispersal kernel k, or a function that gives a probability density.
+    growth
+        The growth rule f, or a function of density.
+    length
+        The length L of the patch.
+    speed
+        The distance c that the patch moves to the right in each generation.
+    harvest
+        The harvest rule g. A number h means ``Proportional(h)``.
+
+    Examples
+    --------
+    >>> from shiftpop import BevertonHolt, Gaussian
+    >>> model = Model(Gaussian(mean_distance=0.5), BevertonHolt(R0=10, K=100), length=1, harvest=0.2)
+    >>> model.harvest
+    Proportional(rate=0.2)
+    """
+
+    kernel: Kernel
+    growth: Growth
+    length: float
+    speed: float
+    harvest: Harvest
+
+    def __init__(
+        self,
+        kernel: Kernel | Function,
+        growth: Growth | Function,
+        length: float,
+        speed: float = 0,
+        harvest: Harvest | float = 0,
+    ) -> None:
+        if not isinstance(kernel, Kernel):
+            kernel = CustomKernel(_function("kernel", kernel, "Gaussian(mean_distance=0.5)"))
+        if not isinstance(growth, Growth):
+            growth = CustomGrowth(_function("growth", growth, "BevertonHolt(R0=5, K=100)"))
+        _ = kernel.scale  # a subclass of the reader's own is checked on first use
+        growth.check()
+        vars(self).update(
+            kernel=kernel,
+            growth=growth,
+            length=number("length", length, 0, above=True),
+            speed=number("speed", speed, 0),
+            harvest=harvest if isinstance(harvest, Harvest) else Proportional(harvest),
+        )
+
+    def __repr__(self) -> str:
+        fields = (f"{name}={value!r}" for name, value in vars(self).items() if value is not None)
+        return "Model(" + ",\n      ".join(fields) + ")"
+
+    def replace(self, **changes: Any) -> "Model":
+        """A copy with some fields changed. A field of a part, such as `R0` or `mean_distance`, works too."""
+        own = {name: changes.pop(name) for name in list(changes) if name in vars(self)}
+        model = dataclasses.replace(self, **own)
+        parts: dict[str, dict[str, Any]] = {}
+        for name, value in changes.items():
+            parts.setdefault(model.owner(name), {})[name] = value
+        rebuilt = {part: dataclasses.replace(getattr(model, part), **new) for part, new in parts.items()}
+        return dataclasses.replace(model, **rebuilt) if rebuilt else model
+
+    def owner(self, name: str) -> str:
+        """Which part has the field `name`."""
+        fields = {part: field_names(getattr(self, part)) for part in PARTS}
+        owners = [part for part in PARTS if name in fields[part]]
+        if len(owners) > 1:
+            raise ValueError(f"{name} is a field of both {' and '.join(owners)}: replace the whole part")
+        if not owners:
+            known = ", ".join([*vars(self), *(field for names in fields.values() for field in names)])
+            raise TypeError(f"this model has no field {name!r}; it has {known}")
+        return owners[0]
+
+    def positions(self) -> Array:
+        """The evenly spaced points, from one end of the patch to the other, at which results are given."""
+        half = min(max(100, math.ceil(4 * self.length / self.kernel.scale)), 2000)
+        return np.linspace(-self.length / 2, self.length / 2, 2 * half + 1)
+
+    def offspring(self, n: Array) -> Array:
+        """f(g(n)): the larvae released by a density n, once it has been fished."""
+        return self.growth(self.harvest(n))
+
+    def offspring_slope(self, n: Array) -> Array:
+        """The derivative of `offspring`."""
+        return self.growth.slope(self.harvest(n)) * self.harvest.slope(n)
+
+
+def field_names(part: Any) -> list[str]:
+    return [field.name for field in dataclasses.fields(part)] if dataclasses.is_dataclass(part) else []
+
+
+def require_model(model: Any) -> None:
+    if not isinstance(model, Model):
+        raise TypeError(f"model must be a Model, got {model!r}")
+
+
+def _function(name: str, value: Any, example: str) -> Function:
+    if isinstance(value, type) or not callable(value):
+        raise TypeError(f"{name} must be a function or an object such as {example}, got {value!r}")
+    return value
