@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-Array = NDArray[np.float64]
+Array = NDArray[Any]  # of floats
 Function = Callable[[Any], Any]
 
 MAX_VALUES = 100_000_000  # 800 MB of floats; Binder allows 2 GB

@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sized
 from typing import Any
 
 import numpy as np
@@ -70,7 +70,7 @@ def sweep(model: Model, **axes: Iterable[Any]) -> Sweep:
 def _values(name: str, values: Any) -> list[Any]:
     if isinstance(values, str) or not np.iterable(values):
         raise TypeError(f"{name} must be a list of values, got {values!r}; fix one value with model.replace")
-    if hasattr(values, "__len__"):
+    if isinstance(values, Sized):
         fits_in_memory(f"{name}, with {len(values):,} values,", 8 * len(values), "use a coarser grid")
     values = values.tolist() if isinstance(values, np.ndarray) else list(values)
     if not values:

@@ -38,7 +38,7 @@ class Growth(ABC):
 
     @cached_property
     def capacity(self) -> float:
-        """The carrying capacity: the greatest density that exactly replaces itself."""
+        """The carrying capacity, the greatest density that exactly replaces itself."""
         f = elementwise(self)
         if f(0.0) != 0:
             raise ValueError(f"growth must give f(0) = 0 (no parents, no offspring), got {f(0.0):g}")
@@ -54,7 +54,7 @@ class Growth(ABC):
 
     @cached_property
     def initial_slope(self) -> float:
-        """f'(0): offspring per adult when adults are rare."""
+        """f'(0), the offspring per adult when adults are rare."""
         n = self.capacity * np.logspace(-3, -14, 23)
         estimates = 2 * self(n) / n - self(2 * n) / (2 * n)  # cancels the first-order error
         # Too large an n is inexact and too small a one is lost to round-off: take the steadiest stretch.

@@ -26,7 +26,7 @@ class Harvest(ABC):
     @property
     @abstractmethod
     def initial_slope(self) -> float:
-        """g'(0): the share that escapes when fish are rare."""
+        """g'(0), the share that escapes when fish are rare."""
 
     @abstractmethod
     def at(self, pressure: float) -> "Harvest":

@@ -88,7 +88,7 @@ def curve(x: ArrayLike, y: ArrayLike, xlabel: str, ylabel: str, ax: Axes | None 
     ax.set(xlabel=LABELS.get(xlabel, xlabel), ylabel=LABELS.get(ylabel, ylabel))
     if ax.get_yscale() == "linear":  # show zero, yet let later lines rescale the axis
         ax.update_datalim([(0, 0)], updatex=False)
-        line.sticky_edges.y.append(0)  # type: ignore[union-attr]
+        line.sticky_edges.y.append(0)
         ax.autoscale_view()
     if "label" in style:
         ax.legend()
@@ -111,7 +111,7 @@ def surface(
     Cells where `extinct` is true are hatched. A `signed` quantity gets colours that diverge from zero.
     """
     ax = _axes(ax)
-    cells = np.ma.masked_array(np.asarray(values, dtype=float), mask=extinct)
+    cells = np.ma.masked_array(np.asarray(values, dtype=float), mask=np.asarray(extinct, dtype=bool))
     if signed:
         style.setdefault("cmap", "RdBu_r")
         style.setdefault("norm", CenteredNorm(halfrange=style.pop("vmax", None)))

@@ -112,7 +112,7 @@ def _start(model: Model, given: ArrayLike | Function, name: str) -> _Start:
         edges = subdivide(edges, np.ceil(np.diff(edges) / model.length * 500))
         probe = Mesh(edges, 10)
         return _Start(
-            density, Mesh(resolve(density, edges, 1e-9 * density(probe.x) @ probe.weights, name), 10)
+            density, Mesh(resolve(density, edges, 1e-9 * float(density(probe.x) @ probe.weights), name), 10)
         )
     if np.ndim(given) == 0:
         level = number(name, given, 0)

@@ -79,7 +79,7 @@ def critical_speed(model: Model) -> float:
         return math.log(per_adult) + dispersal.balance(kernel, speed, model.length).log_area
 
     # Beyond `fastest`, too few larvae get as far as the patch. Kernels with several peaks need a scan.
-    fastest = 1.01 * float(kernel.quantile(1 - 1 / per_adult))
+    fastest = float(kernel.quantile(1 - 0.99 / per_adult)) + model.length
     if fastest <= 0:
         return math.nan
     likely = kernel.quantile(np.linspace(0.02, 0.98, 25))
