@@ -1,0 +1,33 @@
+# Each target sets up what it needs in .venv.
+PYTHON ?= python3
+BIN := .venv/bin
+READY := .venv/.ready
+COMPILE := uv pip compile pyproject.toml --quiet --universal --python-version 3.11 --no-header --no-annotate
+
+.PHONY: book test lint lab pins
+
+book: $(READY)
+	$(BIN)/jupyter-book build . --all -W -n --keep-going
+
+test: book
+	$(BIN)/python -m pytest
+
+lint: $(READY)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+lab: $(READY)
+	$(BIN)/jupyter lab book/index.ipynb --ServerApp.root_dir=.
+
+# Needs uv. Binder installs requirements.txt; the development pins agree with it.
+pins:
+	$(COMPILE) --extra lab > requirements.txt
+	$(COMPILE) --extra dev --constraint requirements.txt > requirements-dev.txt
+	echo "-e ." >> requirements.txt
+	echo "-e ." >> requirements-dev.txt
+
+$(READY): requirements-dev.txt pyproject.toml
+	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet -r requirements-dev.txt
+	touch $@

@@ -1,0 +1,32 @@
+title: shiftpop
+author: the shiftpop authors
+copyright: "2026"
+only_build_toc_files: true
+exclude_patterns: [_build, ".*", "**.ipynb_checkpoints", tests, README.md, assignments, docs]
+
+execute:
+  execute_notebooks: force
+  timeout: 300
+  stderr_output: show  # the extension drops progress lines, and fails the build on anything else
+
+parse:
+  myst_enable_extensions: [amsmath, colon_fence, deflist, dollarmath]
+
+sphinx:
+  recursive_update: true
+  extra_extensions: [sphinx-mathjax-offline, sphinx.ext.autodoc, sphinx.ext.napoleon]
+  local_extensions:
+    shiftpop_book: book/_ext
+  config:
+    html_static_path: [book/_static]
+    html_css_files: [book.css, explorer.css]
+    html_js_files: [explorer.js]
+    html_context: {default_mode: auto}
+    html_theme_options:
+      navbar_persistent: []
+      logo: {text: "shiftpop: fish, fishing and a changing climate"}
+    myst_heading_anchors: 2
+    nb_ipywidgets_js: {}
+    nb_merge_streams: true
+    nb_execution_show_tb: true
+    autodoc_typehints: none
