@@ -5,7 +5,9 @@ import re
 import subprocess
 from pathlib import Path
 
-GITHUB = re.compile(r"(?:(?:https?|ssh|git)://)?(?:[^@/]+@)?github\.com[:/]([\w.-]+/[\w.-]+?)(?:\.git)?/?")
+GITHUB = re.compile(
+    r"(?:(?:https?|ssh|git)://)?(?:[^@/]+@)?github\.com[:/]([\w.-]+/[\w.-]+?)(?:\.git)?/?"
+)
 
 
 def address(root: Path) -> str | None:
@@ -14,9 +16,13 @@ def address(root: Path) -> str | None:
         if given := os.environ.get(variable):
             match = GITHUB.fullmatch(given) or GITHUB.fullmatch(f"github.com/{given}")
             if not match:
-                raise ValueError(f"{variable} must be OWNER/NAME or a GitHub address, got {given!r}")
+                raise ValueError(
+                    f"{variable} must be OWNER/NAME or a GitHub address, got {given!r}"
+                )
             return f"https://github.com/{match[1]}"
-    for remote in sorted(_git(root, "remote").split(), key=lambda name: name != "origin"):
+    for remote in sorted(
+        _git(root, "remote").split(), key=lambda name: name != "origin"
+    ):
         if match := GITHUB.fullmatch(_git(root, "remote", "get-url", remote)):
             return f"https://github.com/{match[1]}"  # rebuilt, so that a token in the remote stays private
     return None
@@ -29,6 +35,8 @@ def branch(root: Path) -> str:
 
 def _git(root: Path, *arguments: str) -> str:
     try:
-        return subprocess.run(["git", *arguments], cwd=root, capture_output=True, text=True).stdout.strip()
+        return subprocess.run(
+            ["git", *arguments], cwd=root, capture_output=True, text=True
+        ).stdout.strip()
     except FileNotFoundError:
         return ""

@@ -8,12 +8,11 @@ from typing import Any
 
 import repository
 from docutils import nodes
+from shiftpop.explore.explorer import FACE
+from shiftpop.explore.frames import MAX_BYTES
 from sphinx.application import Sphinx
 from sphinx.config import Config
 from sphinx.util import logging
-
-from shiftpop.explore.explorer import FACE
-from shiftpop.explore.frames import MAX_BYTES
 
 FOLDED = ("Solution", "The chapter's numbers, checked")
 
@@ -24,7 +23,10 @@ def add_buttons(app: Sphinx, config: Config) -> None:
     options["repository_url"] = url or ""
     options["repository_branch"] = repository.branch(Path(app.srcdir))
     options["use_repository_button"] = bool(url)
-    binder = {"binderhub_url": "https://mybinder.org", "notebook_interface": "jupyterlab"}
+    binder = {
+        "binderhub_url": "https://mybinder.org",
+        "notebook_interface": "jupyterlab",
+    }
     options["launch_buttons"] = binder if url else {}
 
 
@@ -34,10 +36,14 @@ def fold_sections(app: Sphinx, doctree: nodes.document) -> None:
         title = section[0].astext()
         if title.replace("’", "'") in FOLDED:
             opening = nodes.raw(
-                "", f'<details class="folded"><summary>{escape(title)}</summary>', format="html"
+                "",
+                f'<details class="folded"><summary>{escape(title)}</summary>',
+                format="html",
             )
             closing = nodes.raw("", "</details>", format="html")
-            section.replace_self(nodes.container("", opening, *section.children[1:], closing))
+            section.replace_self(
+                nodes.container("", opening, *section.children[1:], closing)
+            )
 
 
 def drop_progress(app: Sphinx, doctree: nodes.document) -> None:
@@ -49,12 +55,18 @@ def drop_progress(app: Sphinx, doctree: nodes.document) -> None:
             block.parent.remove(block)
 
 
-def finish_page(app: Sphinx, page: str, template: str, context: dict[str, Any], doctree: Any) -> None:
+def finish_page(
+    app: Sphinx, page: str, template: str, context: dict[str, Any], doctree: Any
+) -> None:
     # Thebe is off, but its scripts still load, and throw.
     for files in (context.get("script_files", []), context.get("css_files", [])):
-        files[:] = [f for f in files if "thebe" not in f"{f.filename} {f.attributes}".lower()]
+        files[:] = [
+            f for f in files if "thebe" not in f"{f.filename} {f.attributes}".lower()
+        ]
     body, log = context.get("body", ""), logging.getLogger(__name__)
-    if "output traceback" in body:  # an explorer that fails while it is displayed does not fail its cell
+    if (
+        "output traceback" in body
+    ):  # an explorer that fails while it is displayed does not fail its cell
         log.warning(f"{page} shows a traceback")
     size = sum(map(len, re.findall(r'class="explorer-frames">([^<]*)', body)))
     if size > MAX_BYTES:
@@ -64,7 +76,9 @@ def finish_page(app: Sphinx, page: str, template: str, context: dict[str, Any], 
 def setup(app: Sphinx) -> dict[str, Any]:
     os.environ[FACE] = "static"  # the chapters' kernels inherit this
     app.connect("config-inited", add_buttons)
-    app.connect("doctree-read", fold_sections, priority=400)  # before the page's contents are listed
+    app.connect(
+        "doctree-read", fold_sections, priority=400
+    )  # before the page's contents are listed
     app.connect("doctree-read", drop_progress)
     app.connect("html-page-context", finish_page, priority=900)
     return {"parallel_read_safe": True, "parallel_write_safe": True}

@@ -1,5 +1,6 @@
 """The live face: ipywidgets, with each frame computed when it is asked for."""
 
+import base64
 import html
 import io
 import math
@@ -21,9 +22,7 @@ def render(explorer: Explorer) -> widgets.VBox:
     inputs = {name: _input(control) for name, control in explorer.controls.items()}
     drawings = [Drawing(panel, explorer.first) for panel in explorer.panels]
     images = [
-        widgets.Image(
-            tooltip=panel.alt, layout={"width": "560px" if panel.wide else "390px", "max_width": "100%"}
-        )
+        widgets.HTML(layout={"width": "560px" if panel.wide else "390px", "max_width": "100%"})
         for panel in explorer.panels
     ]
     readouts = widgets.HTML()
@@ -32,7 +31,10 @@ def render(explorer: Explorer) -> widgets.VBox:
         for drawing, image in zip(drawings, images, strict=True):
             drawing.update(frame)
             drawing.save(png := io.BytesIO(), format="png", dpi=150)
-            image.value = png.getvalue()
+            image.value = (  # an Image widget can have no alt text
+                f'<img alt="{html.escape(drawing.panel.alt)}" style="width: 100%" '
+                f'src="data:image/png;base64,{base64.b64encode(png.getvalue()).decode()}">'
+            )
         readouts.value = " &emsp; ".join(
             f"{html.escape(r.label)}: <b>{html.escape(r.text(frame[r.key]))}</b>" for r in explorer.readouts
         )

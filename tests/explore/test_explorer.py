@@ -111,11 +111,11 @@ def test_two_explorers_share_no_ids_and_no_styles():
 
 def test_the_live_face_takes_values_between_the_stops():
     rows, readouts, images = example().widget().children
-    before = bytes(images.children[0].value)
+    before = images.children[0].value
     rows.children[1].children[1].value = 2.37
     rows.children[2].children[1].index = 1
     assert "<b>2.37</b>" in readouts.value and "<img" not in readouts.value
-    assert bytes(images.children[0].value) != before
+    assert images.children[0].value != before
 
 
 def test_the_live_face_shows_a_failure():
