@@ -10,7 +10,7 @@ book: $(READY)
 	$(BIN)/jupyter-book build . --all -W -n --keep-going
 
 test: book
-	$(BIN)/python -m pytest
+	OMP_NUM_THREADS=1 $(BIN)/python -m pytest
 
 lint: $(READY)
 	$(BIN)/ruff check .
