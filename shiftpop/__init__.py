@@ -1,19 +1,24 @@
 """How fished populations survive a changing climate."""
 
+from .cells import Cells
 from .checks import AccuracyError
-from .experiments import sweep
-from .growth import BevertonHolt, CustomGrowth, Growth
-from .harvest import Proportional
+from .experiments import sweep, synergy
+from .growth import Allee, BevertonHolt, CustomGrowth, Growth
+from .harvest import Proportional, Threshold
 from .kernels import CustomKernel, Gaussian, Kernel, Laplace, Sinusoidal
 from .model import Model
+from .reserves import Reserves
 from .solvers.critical import critical_harvest, critical_length, critical_speed
 from .solvers.folds import NoSteadyPulse
-from .solvers.outcome import equilibrium, growth_rate
-from .steppers import simulate, step
+from .solvers.outcome import equilibrium, growth_rate, long_run
+from .steppers import simulate, simulate_many, step
+from .years import RandomYears
 
 __all__ = [
     "AccuracyError",
+    "Allee",
     "BevertonHolt",
+    "Cells",
     "CustomGrowth",
     "CustomKernel",
     "Gaussian",
@@ -23,13 +28,19 @@ __all__ = [
     "Model",
     "NoSteadyPulse",
     "Proportional",
+    "RandomYears",
+    "Reserves",
     "Sinusoidal",
+    "Threshold",
     "critical_harvest",
     "critical_length",
     "critical_speed",
     "equilibrium",
     "growth_rate",
+    "long_run",
     "simulate",
+    "simulate_many",
     "step",
     "sweep",
+    "synergy",
 ]

@@ -14,7 +14,8 @@ from .model import Model
 T = TypeVar("T")
 
 
-def _unchecked(original: T, changes: dict[str, Any]) -> T:
+def changed(original: T, **changes: Any) -> T:
+    """A copy with some fields changed, and no checks, which would refuse a column."""
     duplicate = copy.copy(original)
     vars(duplicate).update(changes)
     return duplicate
@@ -24,7 +25,7 @@ def stack(model: Model, values: dict[str, Array]) -> Model:
     """A batch in which each named field takes the given values, which the caller has checked."""
     for name, column in values.items():
         part = model.owner(name)
-        model = _unchecked(model, {part: _unchecked(getattr(model, part), {name: column[:, None]})})
+        model = changed(model, **{part: changed(getattr(model, part), **{name: column[:, None]})})
     return model
 
 

@@ -1,7 +1,7 @@
 """Argument checks and the package's own errors."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sized
 from numbers import Integral, Real
 from typing import Any
 
@@ -95,3 +95,15 @@ def elementwise(function: Function) -> Callable[[Any], Array]:
         return np.broadcast_to(np.asarray(result, dtype=float), values.shape)
 
     return many
+
+
+def value_list(name: str, values: Any) -> list[Any]:
+    """Return the values of one axis of a grid as a list."""
+    if isinstance(values, str) or not np.iterable(values):
+        raise TypeError(f"{name} must be a list of values, got {values!r}")
+    if isinstance(values, Sized):
+        fits_in_memory(f"{name}, with {len(values):,} values,", 8 * len(values), "use a coarser grid")
+    values = values.tolist() if isinstance(values, np.ndarray) else list(values)
+    if not values:
+        raise ValueError(f"{name} must have at least one value, got none")
+    return values

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable, Iterator
+from itertools import pairwise
 from typing import NamedTuple, TypeVar
 
 import numpy as np
@@ -9,7 +10,9 @@ from scipy.optimize import brentq
 
 from .checks import AccuracyError, Array
 from .kernels import Kernel
-from .quadrature import Mesh, rule, subdivide
+from .model import Model
+from .quadrature import Mesh, basis, rule, subdivide
+from .reserves import Reserves
 
 MAX_POINTS = 6000
 LONGEST = 1000  # the longest patch, in mean dispersal distances
@@ -59,40 +62,67 @@ def balance(kernel: Kernel, speed: float, length: float) -> Balance:
     return Balance(tilt / unit, math.sqrt(variance) * unit, log_area)
 
 
-def corners(kernel: Kernel, length: float, speed: float) -> Array:
+def corners(kernel: Kernel, length: float, speed: float) -> list[float]:
     """Where the density is not smooth: the patch's ends, and their echoes through the kernel's kinks."""
-    found = latest = np.array([-length / 2, length / 2])
+    found = latest = {-length / 2, length / 2}
     for _ in range(4):  # each echo is smoother than the last
-        latest = np.unique(latest[:, None] + kernel.kinks - speed)
-        latest = latest[np.abs(latest) < length / 2 * (1 - 1e-7)]
+        latest = {x + kink - speed for x in latest for kink in kernel.kinks.tolist()}
+        latest = {x for x in latest if abs(x) < length / 2 * (1 - 1e-7)}
         if len(found) + len(latest) > 40:
             break
-        found = np.append(found, latest)
-    found = np.unique(found)
-    return found[np.append(True, np.diff(found) > 1e-8 * length)]
+        found = found | latest
+    return [-length / 2] + [b for a, b in pairwise(sorted(found)) if b - a > 1e-8 * length]
+
+
+def panels(kernel: Kernel, length: float, speed: float, width: float = math.inf) -> list[float]:
+    """The edges of a patch's panels: one at each corner, and none farther apart than `width`."""
+    _check_length(kernel, length)
+    width, edges = min(width, max(3 * kernel.scale, length / 340)), [-length / 2]
+    if 14 * length / width > MAX_POINTS:
+        raise AccuracyError(
+            f"speed={speed:g} is too near the farthest that larvae go, for a patch of length={length:g}: "
+            f"the mesh would need over {MAX_POINTS} points. Try a lower speed or a shorter patch"
+        )
+    for low, high in pairwise(corners(kernel, length, speed)):
+        parts = math.ceil((high - low) / width)
+        edges += [high - (high - low) * i / parts for i in reversed(range(parts))]
+    return edges
 
 
 def meshes(kernel: Kernel, length: float, speed: float, width: float = math.inf) -> Iterator[Mesh]:
     """Ever finer meshes for a patch, with no panel wider than `width`, until they grow too large."""
+    edges = np.array(panels(kernel, length, speed, width))
+    yield Mesh(edges, 10)
+    for _ in range(7):
+        if 14 * (len(edges) - 1) <= MAX_POINTS:
+            yield Mesh(edges, 14)
+            edges = subdivide(edges, 2)
+
+
+def even_meshes(kernel: Kernel, length: float, least: int) -> Iterator[Mesh]:
+    """Ever finer meshes for a density with corners in unknown places: at `least` so many short panels."""
+    _check_length(kernel, length)
+    count = max(least, math.ceil(length / kernel.scale / 1.5))
+    for _ in range(10):
+        if 5 * count <= MAX_POINTS:
+            yield Mesh(np.linspace(-length / 2, length / 2, count + 1), 5)
+            count = math.ceil(1.5 * count)
+
+
+def meshes_for(model: Model) -> Iterator[Mesh]:
+    """The meshes that suit a model's density."""
+    if model.reserves or model.harvest.kinked:
+        return even_meshes(model.kernel, model.length, 16)
+    return meshes(model.kernel, model.length, model.speed)
+
+
+def _check_length(kernel: Kernel, length: float) -> None:
     mean_distance = getattr(kernel, "mean_distance", math.inf)
     typical = max(kernel.scale, mean_distance) if math.isfinite(mean_distance) else kernel.scale
     if length > LONGEST * typical * (1 + 1e-9):
         raise AccuracyError(
             f"length={length:g} is {length / typical:,.0f} dispersal distances, over the limit of {LONGEST}"
         )
-    edges = corners(kernel, length, speed)
-    parts = np.ceil(np.diff(edges) / min(width, max(3 * kernel.scale, length / 340)))
-    if 14 * parts.sum() > MAX_POINTS:
-        raise AccuracyError(
-            f"speed={speed:g} is too near the farthest that larvae go, for a patch of length={length:g}: "
-            f"the mesh would need over {MAX_POINTS} points. Try a lower speed or a shorter patch"
-        )
-    edges = subdivide(edges, parts)
-    yield Mesh(edges, 10)
-    for _ in range(7):
-        if 14 * (len(edges) - 1) <= MAX_POINTS:
-            yield Mesh(edges, 14)
-            edges = subdivide(edges, 2)
 
 
 def refine(results: Iterable[T], agree: Callable[[T, T], bool | np.bool_], what: str) -> T:
@@ -142,7 +172,61 @@ def _integrate_across_breaks(
     partial = (high > low) & ((low > edges[panel]) | (high < edges[panel + 1]))
     row, panel = np.nonzero(partial)[0], panel[partial]
     y, weights = rule(low[partial], high[partial], mesh.order)
-    pieces = np.einsum("pq,pqj->pj", k(x[row, None] - y) * weights, mesh.basis(panel[:, None], y))
+    pieces = basis(edges[panel], edges[panel + 1], y, k(x[row, None] - y) * weights, mesh.order)
     by_panel = block.reshape(len(x), -1, mesh.order)
     by_panel[row, panel] = 0
     np.add.at(by_panel, (row, panel), pieces)
+
+
+def matrices(kernel: Kernel, speeds: Array, stack: Mesh) -> Array:
+    """`matrix` for each of a stack of meshes, at its own speed. No panel may hold two kinks."""
+    landing, edges = stack.x + speeds[:, None], stack.edges
+    result = kernel.density(landing[:, :, None] - stack.x[:, None]) * stack.weights[:, None]
+    for kink in kernel.kinks:
+        cut = landing[:, :, None] - kink
+        s, row, panel = np.nonzero((edges[:, None, :-1] < cut) & (cut < edges[:, None, 1:]))
+        if len(s):
+            low, high = edges[s, panel], edges[s, panel + 1]
+            halves = Mesh(np.column_stack([low, cut[s, row, 0], high]), stack.order)
+            weights = kernel.density(landing[s, row, None] - halves.x) * halves.weights
+            by_panel = result.reshape(*landing.shape, -1, stack.order)
+            by_panel[s, row, panel] = basis(low, high, halves.x, weights, stack.order)
+    return result
+
+
+def protected(reserves: Reserves, mesh: Mesh, centres: Array | float) -> Array:
+    """The protected share of each mesh point, with the patch at each of `centres` on the sea floor.
+
+    The shares integrate a panel's polynomials exactly over its reserves, so no edge is rounded to a point.
+    Near an edge they may stray a little outside 0 to 1.
+    """
+    P, widths = reserves.period, np.diff(mesh.edges)
+    shift = (np.reshape(centres, (-1, 1)) - reserves.offset) % P
+    low, high = (mesh.edges[:-1] + shift).ravel(), (mesh.edges[1:] + shift).ravel()  # a reserve starts at 0
+    weights = np.tile(mesh.weights.reshape(-1, mesh.order), (len(shift), 1))
+    total = np.zeros_like(weights)
+    if widths.max() > 64 * P:  # too many to list: take their mean, corrected for the part periods at the ends
+        ends = np.column_stack([low, high])
+        surplus = reserves.protected_length(ends + reserves.offset) - reserves.share * ends
+        surplus -= reserves.share * reserves.gap / 2
+        total = reserves.share * weights + basis(low, high, ends, surplus * [-1, 1], mesh.order)
+    else:
+        for i in range(math.ceil(widths.max() / P) + 1):
+            start = (np.floor(low / P) + i) * P
+            a, b = np.maximum(start, low), np.minimum(start + reserves.width, high)
+            whole = (a == low) & (b == high)
+            part = (b > a + 1e-14 * (np.abs(a) + P)) & ~whole
+            total[whole] = weights[whole]
+            total[part] += basis(
+                low[part], high[part], *rule(a[part], b[part], mesh.order // 2 + 1), mesh.order
+            )
+    return (total / weights).reshape(*np.shape(centres), -1)
+
+
+def split_at_reserves(reserves: Reserves, mesh: Mesh, centre: float) -> Mesh:
+    """A finer mesh, with an edge at each reserve's unless they are too many to matter."""
+    edges = subdivide(mesh.edges, math.ceil(64 / len(mesh.edges)))
+    if edges[-1] - edges[0] < 300 * reserves.period:
+        edges = np.union1d(edges, reserves.spans(centre + edges[0], centre + edges[-1]) - centre)
+        edges = edges[np.append(True, np.diff(edges) > 1e-9 * edges[-1])]
+    return Mesh(edges, mesh.order)

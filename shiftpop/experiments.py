@@ -2,25 +2,32 @@
 
 import itertools
 import math
-from collections.abc import Iterable, Sized
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 
 from . import batch
-from .checks import AccuracyError, fits_in_memory
+from .checks import AccuracyError, Array, fits_in_memory, value_list
 from .harvest import Harvest
 from .model import Model, require_model
 from .progress import progress
 from .results import Sweep
 from .solvers.outcome import outcomes
 
+BATCH = 500  # the most models to solve together
+NULLS = {
+    "additive": lambda climate, fishing, neither: climate + fishing - neither,
+    "multiplicative": lambda climate, fishing, neither: climate * fishing / neither,
+    "comparative": lambda climate, fishing, neither: np.minimum(climate, fishing),
+}
+
 
 def sweep(model: Model, **axes: Iterable[Any]) -> Sweep:
     """Solve a model for every combination of the given values.
 
     Each keyword names a field of the model or of one of its parts, and gives the result one axis, in
-    order. A sweep that takes over two seconds shows its progress.
+    order. Biomass and catch are long-run means. A sweep that takes over two seconds shows its progress.
 
     >>> from shiftpop import BevertonHolt, Gaussian, Model
     >>> model = Model(Gaussian(0.5), BevertonHolt(R0=10, K=100), length=1)
@@ -31,7 +38,7 @@ def sweep(model: Model, **axes: Iterable[Any]) -> Sweep:
     require_model(model)
     if not axes:
         raise TypeError("sweep needs at least one field to vary, such as speed=[0, 0.1, 0.2]")
-    lists = {name: _values(name, values) for name, values in axes.items()}
+    lists = {name: value_list(name, values) for name, values in axes.items()}
     shape = [len(values) for values in lists.values()]
     fits_in_memory(f"a sweep of {math.prod(shape):,} cells", 8 * math.prod(shape), "use a coarser grid")
     first = {name: values[0] for name, values in lists.items()}
@@ -40,42 +47,55 @@ def sweep(model: Model, **axes: Iterable[Any]) -> Sweep:
         for value in values:  # fail now, not an hour in
             model.replace(**{name: value})
 
-    # Growth and harvest leave the dispersal matrix alone, so their values are solved together.
+    # Speed, growth and harvest are solved together. Every other field makes a new batch.
     inner = [name for name in lists if _is_batched(model, name, lists)]
-    outer = [name for name in lists if name not in inner]
+    outer = [name for name in lists if name not in inner and name != "speed"]
+    speeds = np.array(lists.get("speed", [model.speed]), dtype=float)
     grids = np.meshgrid(*(np.array(lists[name], dtype=float) for name in inner), indexing="ij")
     columns = {"rate" if name == "harvest" else name: g.ravel() for name, g in zip(inner, grids, strict=True)}
-    settings = math.prod(len(lists[name]) for name in outer)
-    result = np.empty((3, settings, math.prod(len(lists[name]) for name in inner)))
+    settings, rows = (math.prod(len(lists[name]) for name in names) for names in (outer, inner))
+    result = np.empty((3, settings, len(speeds), rows))
+    with progress("sweep", math.prod(shape)) as advance:
+        for i, chosen in enumerate(itertools.product(*(lists[name] for name in outer))):
+            setting = dict(zip(outer, chosen, strict=True))
+            base = model.replace(**setting)
+            for part in (slice(start, start + BATCH) for start in range(0, rows, BATCH)):
+                models = batch.stack(base, {name: column[part] for name, column in columns.items()})
+                try:
+                    result[:, i, :, part] = outcomes(models, speeds, advance)
+                except AccuracyError as error:
+                    raise AccuracyError(f"in the sweep, at {setting or 'the model given'}: {error}") from None
 
-    def jobs() -> Iterable[tuple[int, dict[str, Any], slice]]:
-        for i, values in enumerate(itertools.product(*(lists[name] for name in outer))):
-            for start in range(0, result.shape[2], rows):
-                yield i, dict(zip(outer, values, strict=True)), slice(start, start + rows)
-
-    rows = min(_batch_size(model.replace(**{name: v})) for name in outer or lists for v in lists[name])
-    for i, setting, part in progress(jobs(), settings * math.ceil(result.shape[2] / rows), "sweep"):
-        models = batch.stack(model.replace(**setting), {name: c[part] for name, c in columns.items()})
-        try:
-            result[:, i, part] = outcomes(models)
-        except AccuracyError as error:
-            raise AccuracyError(f"in the sweep, at {setting or 'the model given'}: {error}") from None
-
-    order = outer + inner
+    order = outer + ["speed"] * ("speed" in lists) + inner
     result = result.reshape(3, *(len(lists[name]) for name in order))
     result = result.transpose(0, *(1 + order.index(name) for name in lists))
     return Sweep(lists, *result)
 
 
-def _values(name: str, values: Any) -> list[Any]:
-    if isinstance(values, str) or not np.iterable(values):
-        raise TypeError(f"{name} must be a list of values, got {values!r}; fix one value with model.replace")
-    if isinstance(values, Sized):
-        fits_in_memory(f"{name}, with {len(values):,} values,", 8 * len(values), "use a coarser grid")
-    values = values.tolist() if isinstance(values, np.ndarray) else list(values)
-    if not values:
-        raise ValueError(f"{name} must have at least one value, got none")
-    return values
+def synergy(model: Model, speed: Iterable[float], harvest: Iterable[Any], null: str = "additive") -> Array:
+    """S [speed, harvest]: the biomass predicted from each stressor alone, minus the actual biomass.
+
+    S > 0 means that the two do more harm together than expected. It says little where the population is
+    extinct, since biomass cannot fall below zero. With B(c, h) the long-run biomass, the predictions are:
+
+    - "additive": B(c, 0) + B(0, h) - B(0, 0)
+    - "multiplicative": B(c, 0) B(0, h) / B(0, 0)
+    - "comparative": the lesser of B(c, 0) and B(0, h)
+
+    >>> from shiftpop import BevertonHolt, Gaussian, Model
+    >>> synergy(Model(Gaussian(0.5), BevertonHolt(R0=10, K=100), length=1), [0.6], [0.6]).round(4)
+    array([[2.5433]])
+    """
+    if not isinstance(null, str) or null not in NULLS:
+        raise ValueError(f"null must be one of {', '.join(NULLS)}, got {null!r}")
+    B = sweep(
+        model, speed=[0, *value_list("speed", speed)], harvest=[0, *value_list("harvest", harvest)]
+    ).biomass
+    if null == "multiplicative" and B[0, 0] == 0:
+        raise ValueError(
+            "the multiplicative null divides by B(0, 0), but this population dies out undisturbed"
+        )
+    return NULLS[null](B[1:, :1], B[:1, 1:], B[0, 0]) - B[1:, 1:]
 
 
 def _is_batched(model: Model, name: str, axes: dict[str, list[Any]]) -> bool:
@@ -84,9 +104,3 @@ def _is_batched(model: Model, name: str, axes: dict[str, list[Any]]) -> bool:
     if name == "harvest":
         return not any(isinstance(value, Harvest) for value in axes[name]) and "rate" not in axes
     return name not in vars(model) and model.owner(name) in {"growth", "harvest"} - set(axes)
-
-
-def _batch_size(model: Model) -> int:
-    """How many models to solve together: each needs a matrix of its own."""
-    points = 100 + 5 * model.length / model.kernel.scale
-    return max(1, int(5e6 / points**2))

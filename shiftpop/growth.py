@@ -91,6 +91,11 @@ class Growth(ABC):
         slopes = np.diff(f) / np.diff(n)
         return bool(not self.has_dip and slopes.min() >= 0 and np.diff(slopes).max() <= 1e-6 * slopes.max())
 
+    @cached_property
+    def overshoots(self) -> bool:
+        """Whether more adults can leave fewer offspring, which may make a population cycle."""
+        return bool(not self.saturates and np.diff(self.samples[1]).min() < 0)
+
     def check(self) -> None:
         """Raise if this is no growth rule."""
         _ = self.has_dip
@@ -142,6 +147,7 @@ class BevertonHolt(Growth):
     batched: ClassVar[bool] = True
     has_dip = False
     saturates = True
+    overshoots = False
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "R0", number("R0", self.R0, 1))
@@ -161,3 +167,40 @@ class BevertonHolt(Growth):
     @property
     def initial_slope(self) -> float:
         return self.R0
+
+
+@dataclass(frozen=True)
+class Allee(Growth):
+    """Sparse adults fail to find mates: Beverton-Holt growth times n / (n + θ), with θ = `half_saturation`.
+
+    θ is the density at which half of the adults breed. Since f'(0) = 0, λ is 0 and says nothing about
+    persistence: the solvers follow an established population instead.
+
+    >>> float(Allee(R0=5, K=100, half_saturation=25)(25))
+    31.25
+    """
+
+    R0: float
+    K: float
+    half_saturation: float
+
+    overshoots = False
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "R0", number("R0", self.R0, 1))
+        object.__setattr__(self, "K", number("K", self.K, 0, above=True))
+        object.__setattr__(self, "half_saturation", number("half_saturation", self.half_saturation, 0))
+
+    def __call__(self, n: ArrayLike) -> Array:
+        n = np.asarray(n)
+        mated = n / (n + self.half_saturation) if self.half_saturation else 1
+        return self.R0 * n / (1 + (self.R0 - 1) / self.K * n) * mated
+
+    @property
+    def capacity(self) -> float:
+        """K, which the population would reach if every adult found a mate."""
+        return self.K
+
+    @property
+    def initial_slope(self) -> float:
+        return 0.0 if self.half_saturation else self.R0

@@ -7,13 +7,15 @@ from typing import ClassVar
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .checks import Array, share
+from .checks import Array, number, share
 
 
 class Harvest(ABC):
     """What the solvers need from a harvest rule."""
 
     batched: ClassVar[bool] = True
+    #: Whether g has a corner, which calls for finer meshes and a looser tolerance.
+    kinked: ClassVar[bool] = False
 
     @abstractmethod
     def __call__(self, n: ArrayLike) -> Array:
@@ -58,3 +60,34 @@ class Proportional(Harvest):
 
     def at(self, pressure: float) -> "Proportional":
         return Proportional(pressure)
+
+
+@dataclass(frozen=True)
+class Threshold(Harvest):
+    """Catch the `proportion` p of the surplus over the density T = `level`: g(n) = n - p max(n - T, 0).
+
+    >>> Threshold(level=20, proportion=0.5)([10, 80]).tolist()
+    [10.0, 50.0]
+    """
+
+    level: float
+    proportion: float = 1.0
+
+    kinked: ClassVar[bool] = True
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "level", number("level", self.level, 0))
+        object.__setattr__(self, "proportion", share("proportion", self.proportion))
+
+    def __call__(self, n: ArrayLike) -> Array:
+        return np.minimum(n, self.level) + (1 - self.proportion) * np.maximum(np.asarray(n) - self.level, 0)
+
+    def slope(self, n: Array) -> Array:
+        return 1 - self.proportion * (n >= self.level)
+
+    @property
+    def initial_slope(self) -> float:
+        return 1 - self.proportion * (self.level == 0)
+
+    def at(self, pressure: float) -> "Threshold":
+        return Threshold(self.level, pressure)

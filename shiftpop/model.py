@@ -1,5 +1,6 @@
 """The model: a harvested population in a patch of habitat that moves."""
 
+import copy
 import dataclasses
 import math
 from dataclasses import dataclass
@@ -11,8 +12,9 @@ from .checks import Array, Function, number
 from .growth import CustomGrowth, Growth
 from .harvest import Harvest, Proportional
 from .kernels import CustomKernel, Kernel
+from .reserves import Reserves
 
-PARTS = ("kernel", "growth", "harvest")
+PARTS = ("kernel", "growth", "harvest", "reserves")
 
 
 @dataclass(frozen=True, init=False)
@@ -34,6 +36,8 @@ class Model:
         The distance c that the patch moves to the right in each generation.
     harvest
         The harvest rule g. A number h means ``Proportional(h)``.
+    reserves
+        Stretches of the sea floor where nothing is caught, if there are any.
 
     Examples
     --------
@@ -48,6 +52,7 @@ class Model:
     length: float
     speed: float
     harvest: Harvest
+    reserves: Reserves | None
 
     def __init__(
         self,
@@ -56,6 +61,7 @@ class Model:
         length: float,
         speed: float = 0,
         harvest: Harvest | float = 0,
+        reserves: Reserves | None = None,
     ) -> None:
         if not isinstance(kernel, Kernel):
             kernel = CustomKernel(_function("kernel", kernel, "Gaussian(mean_distance=0.5)"))
@@ -69,7 +75,17 @@ class Model:
             length=number("length", length, 0, above=True),
             speed=number("speed", speed, 0),
             harvest=harvest if isinstance(harvest, Harvest) else Proportional(harvest),
+            reserves=reserves,
         )
+        if not isinstance(reserves, Reserves | None):
+            raise TypeError(
+                f"reserves must be None or such as Reserves(width=0.2, gap=0.4), got {reserves!r}"
+            )
+        if reserves and reserves.reallocate and not isinstance(self.harvest, Proportional):
+            raise ValueError(
+                f"reallocate=True has no meaning with {self.harvest!r}, which fixes what is left in the "
+                "water and not the effort: use a proportional harvest, or reallocate=False"
+            )
 
     def __repr__(self) -> str:
         fields = (f"{name}={value!r}" for name, value in vars(self).items() if value is not None)
@@ -101,13 +117,31 @@ class Model:
         half = min(max(100, math.ceil(4 * self.length / self.kernel.scale)), 2000)
         return np.linspace(-self.length / 2, self.length / 2, 2 * half + 1)
 
-    def offspring(self, n: Array) -> Array:
-        """f(g(n)): the larvae released by a density n, once it has been fished."""
-        return self.growth(self.harvest(n))
+    def simplified(self) -> "Model":
+        """The same model without its reserves, if they protect nothing or everything."""
+        if not self.reserves:
+            return self
+        if not self.reserves.width or self.harvest == self.harvest.at(0):
+            return self.replace(reserves=None)
+        return self if self.reserves.gap else self.replace(reserves=None, harvest=self.harvest.at(0))
+
+    @property
+    def fishing(self) -> Harvest:
+        """The harvest rule outside the reserves, with any reallocated effort."""
+        if not (self.reserves and self.reserves.reallocate and self.reserves.gap):
+            return self.harvest
+        rule = copy.copy(self.harvest)  # the rate may be a batch's column, which a new rule would refuse
+        vars(rule)["rate"] = np.minimum(1, vars(rule)["rate"] * self.reserves.period / self.reserves.gap)
+        return rule
+
+    def offspring(self, n: Array, protected: Array | None = None) -> Array:
+        """f(g(n)): the larvae released by a density n, fished everywhere but on the `protected` share."""
+        larvae = self.growth(self.fishing(n))
+        return larvae if protected is None else larvae + protected * (self.growth(n) - larvae)
 
     def offspring_slope(self, n: Array) -> Array:
         """The derivative of `offspring`."""
-        return self.growth.slope(self.harvest(n)) * self.harvest.slope(n)
+        return self.growth.slope(self.fishing(n)) * self.fishing.slope(n)
 
 
 def field_names(part: Any) -> list[str]:

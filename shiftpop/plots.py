@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 
 from .growth import Growth
 from .kernels import Kernel
-from .results import Pulse, Simulation, Sweep
+from .results import LongRun, Pulse, Replicates, Simulation, Sweep
 
 # Okabe and Ito's colours, which stay distinct with colour blindness.
 COLORS = {
@@ -44,6 +44,8 @@ STYLE: dict[Any, Any] = {
 LABELS = {
     "speed": "Speed c (length per generation)",
     "harvest": "Harvest h (share caught)",
+    "level": "Threshold T (fish per length)",
+    "synergy": "Synergy S (fish)",
     "length": "Patch length L",
     "mean_distance": "Mean dispersal distance d (length)",
     "R0": "Offspring per rare adult, R₀",
@@ -141,6 +143,24 @@ def growth(f: Growth, ax: Axes | None = None, **style: Any) -> Axes:
 
 def pulse(result: Pulse, ax: Axes | None = None, **style: Any) -> Axes:
     return curve(result.x, result.density, "x", "density", ax, **style)
+
+
+def long_run(result: LongRun, ax: Axes | None = None, label: str = "long run", **style: Any) -> Axes:
+    ax = _axes(ax)
+    reach = np.maximum([[result.biomass - result.low], [result.high - result.biomass]], 0)
+    style.setdefault("marker", "o")
+    style.setdefault("capsize", 5)
+    ax.errorbar([result.biomass], [label], xerr=reach, **style)
+    ax.set(xlabel="Biomass (fish): mean, low and high")
+    ax.margins(y=0.2)
+    return ax
+
+
+def replicates(result: Replicates, ax: Axes | None = None, **style: Any) -> Axes:
+    low, middle, high = np.quantile(result.biomass, [0.05, 0.5, 0.95], axis=0)
+    ax = curve(np.arange(len(middle)), middle, "t", "biomass", ax, **style)
+    ax.fill_between(np.arange(len(middle)), low, high, color=ax.lines[-1].get_color(), alpha=0.2, linewidth=0)
+    return ax
 
 
 def simulation(result: Simulation, quantity: Any, ax: Axes | None = None, **style: Any) -> Axes:

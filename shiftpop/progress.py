@@ -1,22 +1,36 @@
 """A progress line that appears only when a job turns out to be slow."""
 
 import sys
-from collections.abc import Iterable, Iterator
-from time import monotonic
-from typing import TypeVar
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 
 PATIENCE = 2.0  # seconds
 
-T = TypeVar("T")
 
+@contextmanager
+def progress(label: str, total: int) -> Iterator[Callable[[int], None]]:
+    """Give a function to call with each amount of work done. A thread reports, so a long step shows too."""
+    done, finished = 0, threading.Event()
 
-def progress(items: Iterable[T], total: int, label: str) -> Iterator[T]:
-    """Yield `items`, and report on them once they have taken longer than `PATIENCE`."""
-    due, shown = monotonic() + PATIENCE, False
-    for done, item in enumerate(items):
-        if monotonic() >= due:
-            print(f"\r{label}: {done / total:4.0%}", end="", file=sys.stderr, flush=True)
-            due, shown = monotonic() + 0.25, True
-        yield item
-    if shown:
-        print(f"\r{label}: 100%", file=sys.stderr, flush=True)
+    def advance(amount: int) -> None:
+        nonlocal done
+        done += amount
+
+    def report() -> None:
+        if finished.wait(PATIENCE):
+            return
+        while True:
+            last = finished.is_set()
+            print(f"\r{label}: {done / total:4.0%}", end="\n" * last, file=sys.stderr, flush=True)
+            if last:
+                return
+            finished.wait(0.5)
+
+    reporter = threading.Thread(target=report, daemon=True)
+    reporter.start()
+    try:
+        yield advance
+    finally:
+        finished.set()
+        reporter.join()

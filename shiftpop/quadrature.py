@@ -22,6 +22,12 @@ def lagrange(order: int) -> Array:
     return np.linalg.inv(legendre.legvander(gauss(order)[0], order - 1))
 
 
+@cache
+def regrid(old: int, new: int) -> Array:
+    """The matrix that interpolates from a panel's `old` Gauss points to its `new` ones."""
+    return legendre.legvander(gauss(new)[0], old - 1) @ lagrange(old)
+
+
 def rule(low: Array, high: Array, order: int) -> tuple[Array, Array]:
     """Gauss points and weights for each interval [low, high], along a new last axis."""
     points, weights = gauss(order)
@@ -41,24 +47,29 @@ def subdivide(edges: Array, parts: Array | int) -> Array:
 
 @dataclass(frozen=True, eq=False)
 class Mesh:
-    """Panels between `edges`, with `order` Gauss points in each."""
+    """Panels between `edges`, with `order` Gauss points in each. Rows of edges make a stack of meshes."""
 
     edges: Array
     order: int
 
     @cached_property
     def x(self) -> Array:
-        return rule(self.edges[:-1], self.edges[1:], self.order)[0].ravel()
+        return self._rule[0].reshape(*self.edges.shape[:-1], -1)
 
     @cached_property
     def weights(self) -> Array:
         """`values @ weights` is the integral."""
-        return rule(self.edges[:-1], self.edges[1:], self.order)[1].ravel()
+        return self._rule[1].reshape(*self.edges.shape[:-1], -1)
 
-    def basis(self, panel: np.ndarray, y: Array) -> Array:
-        """How much each Gauss point of `panel` counts in the interpolated value at `y` (a new last axis)."""
-        low, high = self.edges[panel], self.edges[panel + 1]
-        return legendre.legvander(2 * (y - low) / (high - low) - 1, self.order - 1) @ lagrange(self.order)
+    @cached_property
+    def _rule(self) -> tuple[Array, Array]:
+        return rule(self.edges[..., :-1], self.edges[..., 1:], self.order)
+
+
+def basis(low: Array, high: Array, y: Array, weights: Array, order: int) -> Array:
+    """For each panel [low, high], sum each Gauss point's polynomial over the points `y`, with `weights`."""
+    local = 2 * (y - low[:, None]) / (high - low)[:, None] - 1
+    return np.einsum("pq,pqj->pj", weights, legendre.legvander(local, order - 1)) @ lagrange(order)
 
 
 def resolve(function: Callable[[Array], Array], edges: Array, tolerance: float, what: str) -> Array:

@@ -31,6 +31,48 @@ class Pulse:
         return plots.pulse(self, ax, **style)
 
 
+@dataclass(frozen=True, repr=False)
+class LongRun:
+    """The mean `biomass` of a settled population, its `low` and `high`, and its mean `catch`."""
+
+    biomass: float
+    low: float
+    high: float
+    catch: float
+
+    def __repr__(self) -> str:
+        return "LongRun(" + ", ".join(f"{name}={value:.4g}" for name, value in vars(self).items()) + ")"
+
+    def plot(self, ax: "Axes | None" = None, **style: Any) -> "Axes":
+        """Draw the mean biomass with its range, onto `ax` if given. `label` names its row."""
+        from . import plots
+
+        return plots.long_run(self, ax, **style)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Replicates:
+    """Many runs through random years: `biomass`, `catch` and `multiplier`, each [replicate, t].
+
+    `multiplier[:, t]` scales the recruits that generation t leaves, so it has one column fewer.
+    """
+
+    biomass: Array
+    catch: Array
+    multiplier: Array
+
+    def __repr__(self) -> str:
+        runs, generations = self.multiplier.shape
+        final = self.biomass[:, -1].mean()
+        return f"Replicates({runs} runs of {generations} generations, mean final biomass {final:.4g})"
+
+    def plot(self, ax: "Axes | None" = None, **style: Any) -> "Axes":
+        """Draw the median biomass and the middle 90% of the runs, onto `ax` if given."""
+        from . import plots
+
+        return plots.replicates(self, ax, **style)
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Simulation:
     """A population through time: `density[t, x]`, `biomass[t]` and `catch[t]`, from generation 0.

@@ -56,3 +56,37 @@ def biomass(k, offspring, length, speed, cells, levels=3, start=100.0):
         raise AssertionError("the oracle did not settle")
 
     return romberg(solve, cells, levels)
+
+
+def sea_floor(model, generations, cells=300, start=None):
+    """Biomass and catch through time, on cells that are fixed to the sea floor.
+
+    Each cell counts by how much of it lies in the patch, and in a reserve. Only the model's numbers are used.
+    """
+    L, c, network = model.length, model.speed, model.reserves
+    R0, K, dz, period = model.growth.R0, model.growth.K, L / cells, network.width + network.gap
+    level = getattr(model.harvest, "level", 0)
+    rate = model.harvest.proportion if hasattr(model.harvest, "level") else model.harvest.rate
+    if network.reallocate:
+        rate = min(1, rate * period / network.gap)
+
+    def f(n):
+        return R0 * n / (1 + (R0 - 1) * n / K)
+
+    def window(t):
+        first = int(np.floor((c * t - L / 2) / dz))
+        return first, np.clip((first + np.arange(cells + 2)) * dz, c * t - L / 2, c * t + L / 2)
+
+    n, record = np.full(cells + 1, K if start is None else start), []
+    for t in range(generations + 1):
+        first, edges = window(t)
+        js = np.arange((edges[0] - network.offset) // period - 1, (edges[-1] - network.offset) // period + 2)
+        knots = network.offset + np.ravel([js * period, js * period + network.width], "F")
+        covered = np.ravel([js * network.width, (js + 1) * network.width], "F")
+        closed = np.diff(np.interp(edges, knots, covered))
+        fished, caught = np.diff(edges) - closed, rate * np.maximum(n - level, 0)
+        record.append((n @ np.diff(edges), caught @ fished))
+        hops = (window(t + 1)[0] - first + np.arange(-cells, cells + 1)) * dz
+        k = (model.kernel.cdf(hops + dz / 2) - model.kernel.cdf(hops - dz / 2)) / dz
+        n = np.convolve(k, f(n) * closed + f(n - caught) * fished, "valid")
+    return np.transpose(record)

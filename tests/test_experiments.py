@@ -1,11 +1,19 @@
-import itertools
-
 import numpy as np
 import pytest
-from helpers import patch
+from helpers import KERNELS, patch
 from pytest import approx
 
-from shiftpop import BevertonHolt, Gaussian, Laplace, Proportional, equilibrium, growth_rate, progress, sweep
+from shiftpop import (
+    BevertonHolt,
+    Gaussian,
+    Laplace,
+    Proportional,
+    equilibrium,
+    growth_rate,
+    progress,
+    sweep,
+    synergy,
+)
 
 
 def test_a_sweep_holds_the_reference_values():
@@ -50,9 +58,38 @@ def test_bad_sweeps(axes, message):
         sweep(patch(), **axes)
 
 
-@pytest.mark.parametrize(("tick", "shown"), [(0, False), (1.5, True)])
-def test_only_slow_sweeps_show_progress(monkeypatch, capsys, tick, shown):
-    clock = itertools.count(step=tick)
-    monkeypatch.setattr(progress, "monotonic", lambda: next(clock))
-    sweep(patch(), speed=np.linspace(0, 1, 40))
-    assert ("sweep: 100%" in capsys.readouterr().err) == shown
+@pytest.mark.parametrize(("patience", "shown"), [(0, True), (600, False)])
+def test_only_slow_sweeps_show_progress(monkeypatch, capsys, patience, shown):
+    monkeypatch.setattr(progress, "PATIENCE", patience)
+    sweep(patch(), length=np.linspace(1, 2, 50))
+    assert capsys.readouterr().err.endswith("sweep: 100%\n") == shown
+
+
+@pytest.mark.parametrize(
+    ("null", "expected"), [("additive", 2.543292), ("multiplicative", 8.994108), ("comparative", 19.147236)]
+)
+def test_the_synergy_check_values(null, expected):
+    found = synergy(patch(speed=0.1, harvest=0.9), speed=[0.6, 0], harvest=[0.2, 0, 0.6], null=null)
+    assert found.shape == (2, 3) and found[0, 2] == pytest.approx(expected, abs=1e-5)
+    assert found[1] == pytest.approx(0, abs=1e-6)
+
+
+def test_synergy_names_what_it_cannot_do():
+    with pytest.raises(ValueError, match="null must be one of additive"):
+        synergy(patch(), [0.1], [0.1], null="sum")
+    with pytest.raises(ValueError, match="dies out undisturbed"):
+        synergy(patch(R0=1.1), [0.1], [0.1], null="multiplicative")
+
+
+@pytest.mark.parametrize("kernel", KERNELS.values())
+@pytest.mark.parametrize("d", [0.051, 0.2, 3])
+def test_a_stacked_sweep_agrees_with_single_solves(kernel, d):
+    model = patch(kernel, d, R0=30)
+    speeds = np.array([0, 0.7, 1.9, 2.4, 5]) * d
+    brink = 1 - 1.0001 / growth_rate(model.replace(speed=speeds[1]))
+    harvests = [0, 0.5, brink, 1]
+    grid = sweep(model, harvest=harvests, speed=speeds)
+    for (i, j), biomass in np.ndenumerate(grid.biomass):
+        cell = model.replace(harvest=harvests[i], speed=speeds[j])
+        assert grid.growth_rate[i, j] == pytest.approx(growth_rate(cell), rel=1e-8)
+        assert biomass == pytest.approx(equilibrium(cell).biomass, rel=1e-6, abs=1e-8)

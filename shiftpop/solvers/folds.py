@@ -78,7 +78,7 @@ def upper_pulse(model: Model, mesh: Mesh, spread: Array) -> Array:
     slope = model.offspring_slope(held.density)
     if slope.min() < 0 and np.abs(np.linalg.eigvals(spread * slope)).max() > 1:
         raise NoSteadyPulse(
-            "this growth rule overshoots, so the population cycles and has no steady pulse: use simulate"
+            "this growth rule overshoots, so the population cycles and has no steady pulse: use long_run"
         )
     return held.density
 
@@ -87,6 +87,9 @@ def best_gain(model: Model) -> float:
     """The gain at the best biomass. An established population persists when it is at least 1."""
     gains = (
         _Held(model, mesh, dispersal.matrix(model.kernel, model.speed, mesh)).climb(enough=math.inf)[1]
-        for mesh in dispersal.meshes(model.kernel, model.length, model.speed)
+        for mesh in dispersal.meshes_for(model)
     )
-    return dispersal.refine(gains, lambda a, b: abs(a - b) <= 1e-6 * max(b, 1) or max(a, b) < 0.5, "the fold")
+    tolerance = 2e-5 if model.harvest.kinked else 1e-6
+    return dispersal.refine(
+        gains, lambda a, b: abs(a - b) <= tolerance * max(b, 1) or max(a, b) < 0.5, "the fold"
+    )

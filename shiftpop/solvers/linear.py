@@ -9,6 +9,9 @@ from ..kernels import Kernel, StandardKernel
 from ..model import Model
 from .algebra import dominant_eigenvalue
 
+ROUND_OFF = 1e-12  # a λ this near to 1 counts as 1
+BRINK = 1e-8  # nearer to 1 than this, round-off in λ spoils the biomass
+
 
 def log_retention(kernel: Kernel, length: float, speed: float) -> float:
     """ln ρ, where ρ is the share of larvae that the patch keeps once the population has its lasting shape."""
@@ -35,6 +38,6 @@ _remembered = lru_cache(maxsize=4096)(_log_retention)
 
 
 def growth_rates(models: Model) -> Array:
-    """λ for each model of a batch."""
+    """λ for each model of a batch, leaving any reserves aside."""
     rho = math.exp(log_retention(models.kernel, models.length, models.speed))
     return batch.each(models, models.growth.initial_slope * models.harvest.initial_slope * rho)
