@@ -45,6 +45,7 @@ LABELS = {
     "speed": "Speed c (length per generation)",
     "harvest": "Harvest h (share caught)",
     "level": "Threshold T (fish per length)",
+    "threshold": "Threshold T (fish per length)",
     "synergy": "Synergy S (fish)",
     "length": "Patch length L",
     "mean_distance": "Mean dispersal distance d (length)",

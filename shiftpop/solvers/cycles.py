@@ -5,8 +5,8 @@ generations. At any other speed it covers every place, and ever longer cycles cl
 """
 
 import math
+from collections.abc import Callable, Iterable
 from fractions import Fraction
-from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -24,7 +24,7 @@ MAX_DENOMINATOR = 2000
 class Cycle(NamedTuple):
     """`values` holds λ, the mean, lowest and highest biomass, and the mean catch [quantity, speed, model].
 
-    `density` is that of generation 0, on `mesh`.
+    For a single model and speed, `density` is that of generation 0, on `mesh`.
     """
 
     values: Array
@@ -40,54 +40,62 @@ def repeat(reserves: Reserves, speed: float) -> Fraction | None:
 
 
 def solve(
-    models: Model, speeds: Array, *, sparse: bool = False, averaged: bool = False, slack: float = 0
+    models: Model, speeds: Array, *, sparse: bool = False, averaged: bool = False, slack: float = 0, advance: Callable[[int], None] | None = None
 ) -> Cycle:
     """The long run of a batch at each speed.
 
     With `sparse`, only λ is found. With `averaged`, every speed covers every offset. `slack` allows a further
-    error in the biomass, as a share of K·L.
+    error in the biomass, as a share of K·L. `advance` is told of each number of cells that settles.
     """
     reserves = models.reserves
     assert reserves
     exact = [None if averaged else repeat(reserves, speed) for speed in speeds]
     allowed = (1e-7 + slack) * models.length * batch.each(models, models.growth.capacity)
     # Sooner or later a patch that covers every place lies wholly in a gap, where every fish may be caught.
-    emptied = np.outer(
-        [turn is None for turn in exact], batch.each(models, models.fishing.initial_slope) == 0
-    )
-    emptied &= reserves.gap > models.length
+    covering = np.array([[turn is None] for turn in exact])
+    emptied = covering & (batch.each(models, models.fishing.initial_slope) == 0) & (reserves.gap > models.length)
 
-    def run(mesh: Mesh, shortest: int) -> Cycle:
-        turns = [
-            _long_cycle(speed / reserves.period, shortest) if turn is None else turn
-            for speed, turn in zip(speeds, exact, strict=True)
-        ]
-        order = np.argsort([-turn.denominator for turn in turns])
-        voyage = Voyage(models, speeds[order], [turns[i] for i in order], mesh)
-        values, density = np.zeros((5, *emptied.shape)), np.zeros((*emptied.shape, len(mesh.x)))
+    def run(mesh: Mesh, shortest: int, wanted: Array) -> Cycle:
+        """Solve the rows and columns that hold a wanted cell."""
+        turns = {
+            i: _long_cycle(speeds[i] / reserves.period, shortest) if turn is None else turn
+            for i, turn in enumerate(exact)
+            if wanted[i].any()
+        }
+        rows = np.array(sorted(turns, key=lambda i: -turns[i].denominator))
+        columns = np.flatnonzero(wanted.any(axis=0))
+        voyage = Voyage(batch.take(models, columns), speeds[rows], [turns[i] for i in rows], mesh)
+        values, density = np.zeros((5, *wanted.shape)), np.empty(0)
         with np.errstate(all="ignore"):  # a population that is wiped out has a log size of -inf
-            values[0, order] = np.where(emptied[order], 0, voyage.growth_rate())
+            rate = np.where(emptied[rows][:, columns], 0, voyage.growth_rate())
+            values[0, rows[:, None], columns] = rate
             if not sparse:
-                values[1:, order], density[order] = voyage.settle(values[0, order])
+                values[1:, rows[:, None], columns], density = voyage.settle(rate)
         return Cycle(values, mesh, density)
 
-    def agree(coarse: Cycle, fine: Cycle) -> np.bool_:
-        error = np.abs(coarse.values - fine.values)
-        return np.all(error[0] <= 2e-5 * fine.values[0] + 1e-7) & np.all(
-            error[1:] <= 3e-4 * fine.values[[1, 1, 3, 1]] + allowed
-        )
+    def refine(best: Cycle, wanted: Array, steps: Iterable[tuple[Mesh, int]], advance: Callable[[int], None] | None = None) -> tuple[Cycle, int]:
+        """Take ever finer steps, each for the cells that the last one changed."""
+        for mesh, shortest in steps:
+            fine = run(mesh, shortest, wanted)
+            error = np.abs(best.values - fine.values)
+            best = fine._replace(values=np.where(wanted, fine.values, best.values))
+            settled = (error[1:] <= 4e-4 * fine.values[[1, 1, 3, 1]] + allowed).all(axis=0)
+            settled &= wanted & (error[0] <= 4e-5 * fine.values[0] + 1e-7)
+            wanted = wanted & ~settled
+            if advance:
+                advance(int(settled.sum()))
+            if not wanted.any():
+                return best, shortest
+        raise AccuracyError("the population over these reserves did not settle on the finest mesh: try simulate")
 
-    what = "the population over these reserves"
     meshes = dispersal.even_meshes(models.kernel, models.length, 8 if models.harvest.kinked else 2)
-    mesh = next(meshes)
+    mesh, every = next(meshes), np.ones_like(emptied)
     # A long cycle must stop often enough to see the narrower of reserve and gap.
     shortest = 32 + math.ceil(8 * reserves.period / (min(reserves.width, reserves.gap) + models.length))
-    if None in exact:
-        longer = ((shortest * 3**i, run(mesh, shortest * 3**i)) for i in range(8))
-        shortest, first = dispersal.refine(longer, lambda a, b: agree(a[1], b[1]), what)
-    else:
-        first = run(mesh, shortest)
-    return dispersal.refine(chain([first], (run(mesh, shortest) for mesh in meshes)), agree, what)
+    best = run(mesh, shortest, every)
+    if covering.any():
+        best, shortest = refine(best, every & covering, [(mesh, shortest * 3**i) for i in range(1, 9)])
+    return refine(best, every, ((finer, shortest) for finer in meshes), advance)[0]
 
 
 def _long_cycle(turns: float, shortest: int) -> Fraction:
