@@ -109,10 +109,12 @@ def even_meshes(kernel: Kernel, length: float, least: int) -> Iterator[Mesh]:
             count = math.ceil(1.5 * count)
 
 
-def meshes_for(model: Model) -> Iterator[Mesh]:
-    """The meshes that suit a model's density."""
+def meshes_for(model: Model, totals_only: bool = False) -> Iterator[Mesh]:
+    """The meshes that suit a model. Its biomass and catch need fewer points than its density does."""
     if model.reserves or model.harvest.kinked:
-        return even_meshes(model.kernel, model.length, 16)
+        return even_meshes(
+            model.kernel, model.length, (8 if model.harvest.kinked else 2) if totals_only else 16
+        )
     return meshes(model.kernel, model.length, model.speed)
 
 

@@ -87,7 +87,7 @@ def _axes(ax: Axes | None) -> Axes:
 def curve(x: ArrayLike, y: ArrayLike, xlabel: str, ylabel: str, ax: Axes | None = None, **style: Any) -> Axes:
     """Draw one line, with a legend entry if `style` has a label."""
     ax = _axes(ax)
-    (line,) = ax.plot(x, y, **style)
+    line, *_ = ax.plot(x, y, **style)
     ax.set(xlabel=LABELS.get(xlabel, xlabel), ylabel=LABELS.get(ylabel, ylabel))
     if ax.get_yscale() == "linear":  # show zero, yet let later lines rescale the axis
         ax.update_datalim([(0, 0)], updatex=False)
@@ -165,7 +165,7 @@ def replicates(result: Replicates, ax: Axes | None = None, **style: Any) -> Axes
 
 
 def simulation(result: Simulation, quantity: Any, ax: Axes | None = None, **style: Any) -> Axes:
-    quantity, ax = _choice(quantity, ax, ("biomass", "catch", "density"))
+    quantity, ax = choice(quantity, ax, ("biomass", "catch", "density"))
     t = np.arange(len(result.biomass))
     if quantity == "density":
         return surface(result.x, t, result.density.T, ("x", "t", "density"), ax, **style)
@@ -173,7 +173,7 @@ def simulation(result: Simulation, quantity: Any, ax: Axes | None = None, **styl
 
 
 def sweep(result: Sweep, quantity: Any, ax: Axes | None = None, **style: Any) -> Axes:
-    quantity, ax = _choice(quantity, ax, ("biomass", "catch", "growth_rate"))
+    quantity, ax = choice(quantity, ax, ("biomass", "catch", "growth_rate"))
     names = [name for name, values in result.axes.items() if len(values) > 1] or list(result.axes)[:1]
     if len(names) > 2:
         raise ValueError(f"a plot can show one or two swept fields, but this sweep has {', '.join(names)}")
@@ -189,7 +189,7 @@ def sweep(result: Sweep, quantity: Any, ax: Axes | None = None, **style: Any) ->
     return surface(x[i], y[j], values[i][:, j], (names[0], names[1], quantity), ax, extinct=extinct, **style)
 
 
-def _choice(quantity: Any, ax: Axes | None, choices: tuple[str, ...]) -> tuple[str, Axes | None]:
+def choice(quantity: Any, ax: Axes | None, choices: tuple[str, ...]) -> tuple[str, Axes | None]:
     if isinstance(quantity, Axes):  # result.plot(ax)
         return choices[0], quantity
     if quantity not in choices:

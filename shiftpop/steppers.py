@@ -91,13 +91,15 @@ def simulate_many(
     if not isinstance(years, RandomYears):
         raise TypeError(f"years must be such as RandomYears(variance=0.1, seed=1), got {years!r}")
     multiplier, model = years.multipliers(replicates, generations), model.simplified()
-    start, mesh = _prepare(model, initial, multiplier.shape[1])
+    start, mesh = _prepare(model, initial, multiplier.shape[1], totals_only=True)
     blocks = np.array_split(multiplier, min(len(multiplier), 1 + len(multiplier) * len(mesh.x) // 50_000))
     biomass, catch, _ = zip(*(_run(model, start, mesh, block) for block in blocks), strict=True)
     return Replicates(np.vstack(biomass), np.vstack(catch), multiplier)
 
 
-def _prepare(model: Model, initial: ArrayLike | Function | None, generations: int) -> tuple[_Start, Mesh]:
+def _prepare(
+    model: Model, initial: ArrayLike | Function | None, generations: int, totals_only: bool = False
+) -> tuple[_Start, Mesh]:
     """The start, and a mesh on which a run from it agrees with one on a coarser mesh."""
     start = _start(model, model.growth.capacity if initial is None else initial, "initial")
     tolerance = 1e-5 if callable(initial) or np.ndim(initial) else max(model.kernel.accuracy, 1e-6) / 10  # type: ignore[arg-type]
@@ -105,7 +107,9 @@ def _prepare(model: Model, initial: ArrayLike | Function | None, generations: in
         tolerance = 1e-4
     # Chaos magnifies any difference, so a rule that can overshoot is judged on its first generations.
     calm = np.ones((1, min(generations, 10) if model.growth.overshoots else generations))
-    runs = ((mesh, _run(model, start, mesh, calm)[0][0, 1:]) for mesh in dispersal.meshes_for(model))
+    runs = (
+        (mesh, _run(model, start, mesh, calm)[0][0, 1:]) for mesh in dispersal.meshes_for(model, totals_only)
+    )
 
     def agree(coarse: tuple[Mesh, Array], fine: tuple[Mesh, Array]) -> bool:
         return np.abs(coarse[1] - fine[1]).max(initial=0) <= tolerance * fine[1].max(initial=0)

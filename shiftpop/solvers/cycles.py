@@ -40,7 +40,13 @@ def repeat(reserves: Reserves, speed: float) -> Fraction | None:
 
 
 def solve(
-    models: Model, speeds: Array, *, sparse: bool = False, averaged: bool = False, slack: float = 0, advance: Callable[[int], None] | None = None
+    models: Model,
+    speeds: Array,
+    *,
+    sparse: bool = False,
+    averaged: bool = False,
+    slack: float = 0,
+    advance: Callable[[int], None] | None = None,
 ) -> Cycle:
     """The long run of a batch at each speed.
 
@@ -53,7 +59,9 @@ def solve(
     allowed = (1e-7 + slack) * models.length * batch.each(models, models.growth.capacity)
     # Sooner or later a patch that covers every place lies wholly in a gap, where every fish may be caught.
     covering = np.array([[turn is None] for turn in exact])
-    emptied = covering & (batch.each(models, models.fishing.initial_slope) == 0) & (reserves.gap > models.length)
+    emptied = (
+        covering & (batch.each(models, models.fishing.initial_slope) == 0) & (reserves.gap > models.length)
+    )
 
     def run(mesh: Mesh, shortest: int, wanted: Array) -> Cycle:
         """Solve the rows and columns that hold a wanted cell."""
@@ -73,7 +81,12 @@ def solve(
                 values[1:, rows[:, None], columns], density = voyage.settle(rate)
         return Cycle(values, mesh, density)
 
-    def refine(best: Cycle, wanted: Array, steps: Iterable[tuple[Mesh, int]], advance: Callable[[int], None] | None = None) -> tuple[Cycle, int]:
+    def refine(
+        best: Cycle,
+        wanted: Array,
+        steps: Iterable[tuple[Mesh, int]],
+        advance: Callable[[int], None] | None = None,
+    ) -> tuple[Cycle, int]:
         """Take ever finer steps, each for the cells that the last one changed."""
         for mesh, shortest in steps:
             fine = run(mesh, shortest, wanted)
@@ -86,9 +99,11 @@ def solve(
                 advance(int(settled.sum()))
             if not wanted.any():
                 return best, shortest
-        raise AccuracyError("the population over these reserves did not settle on the finest mesh: try simulate")
+        raise AccuracyError(
+            "the population over these reserves did not settle on the finest mesh: try simulate"
+        )
 
-    meshes = dispersal.even_meshes(models.kernel, models.length, 8 if models.harvest.kinked else 2)
+    meshes = dispersal.meshes_for(models, totals_only=True)
     mesh, every = next(meshes), np.ones_like(emptied)
     # A long cycle must stop often enough to see the narrower of reserve and gap.
     shortest = 32 + math.ceil(8 * reserves.period / (min(reserves.width, reserves.gap) + models.length))

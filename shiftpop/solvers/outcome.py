@@ -118,7 +118,9 @@ def outcomes(models: Model, speeds: Array, advance: Callable[[int], None]) -> Ar
         size = max(1, int(5000 / batch.size(models) / (2 + models.length / models.kernel.scale)))
         for start in range(0, len(speeds), size):
             some = slice(start, start + size)
-            result[:, some] = cycles.solve(models, speeds[some], slack=1e-6, advance=advance).values[[0, 1, 4]]
+            result[:, some] = cycles.solve(models, speeds[some], slack=1e-6, advance=advance).values[
+                [0, 1, 4]
+            ]
         return result
     if stacked.covers(models):
         for done, values in stacked.solve(models, speeds):
