@@ -4,13 +4,13 @@ BIN := .venv/bin
 READY := .venv/.ready
 COMPILE := uv pip compile pyproject.toml --quiet --universal --python-version 3.11 --no-header --no-annotate
 
-.PHONY: book test lint lab pins
+.PHONY: book test lint lab bench assignments pins
 
 book: $(READY)
 	$(BIN)/jupyter-book build . --all -W -n --keep-going
 
 test: book
-	OMP_NUM_THREADS=1 $(BIN)/python -m pytest
+	OMP_NUM_THREADS=1 $(BIN)/python -m pytest -n 2 --dist loadfile
 
 lint: $(READY)
 	$(BIN)/ruff check .
@@ -19,6 +19,13 @@ lint: $(READY)
 
 lab: $(READY)
 	$(BIN)/jupyter lab book/index.ipynb --ServerApp.root_dir=.
+
+bench: $(READY)
+	OMP_NUM_THREADS=1 $(BIN)/python benchmarks/ratios.py
+
+# The student copies, from their masters.
+assignments: $(READY)
+	for master in assignments/*.ipynb; do $(BIN)/shiftpop release $$master -o book/$$master || exit; done
 
 # Needs uv. Binder installs requirements.txt; the development pins agree with it.
 pins:

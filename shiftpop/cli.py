@@ -1,12 +1,16 @@
 """The `shiftpop` command."""
 
 import argparse
+import signal
 import sys
 from collections.abc import Sequence
+from importlib.util import find_spec
+from pathlib import Path
 
 import numpy as np
 
 from . import reef
+from .course import handout
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -24,7 +28,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         print(f"shiftpop: {cause}", file=sys.stderr)
         return 1
     except KeyboardInterrupt:
-        print("shiftpop: interrupted", file=sys.stderr)
+        print("shiftpop: interrupted; whatever was finished is kept", file=sys.stderr)
         return 130
     return 0
 
@@ -45,7 +49,59 @@ def _parser() -> argparse.ArgumentParser:
     add("--dayfirst", action="store_true", default=None, help="read 01/02/2001 as the first of February")
     add("--monthfirst", dest="dayfirst", action="store_false", default=None, help="read it as January")
     add("--rule", choices=["conserving", "published"], default="conserving", help="the update rule")
+
+    summary = "copy the chapters and the student assignments into a folder, keeping any that are there"
+    add = (command := commands.add_parser("notebooks", help=summary, description=summary)).add_argument
+    command.set_defaults(command=_notebooks)
+    add("folder", metavar="FOLDER", type=Path)
+
+    summary = "make an assignment's student copy from its master"
+    add = (command := commands.add_parser("release", help=summary, description=summary)).add_argument
+    command.set_defaults(command=_release)
+    add("master", metavar="MASTER.ipynb", type=Path)
+    add("-o", "--output", metavar="STUDENT.ipynb", type=Path, required=True)
+
+    summary = "run submissions against a master's checks. This runs students' code, and is no sandbox"
+    add = (command := commands.add_parser("grade", help=summary, description=summary)).add_argument
+    command.set_defaults(command=_grade)
+    add("master", metavar="MASTER.ipynb", type=Path)
+    add("submissions", metavar="SUBMISSIONS", type=Path, nargs="+", help="notebooks, folders or zip files")
+    add("-o", "--output", metavar="grades.csv", type=Path, required=True)
+    add("--timeout", metavar="SECONDS", type=float, default=60, help="for one cell (default: 60)")
+    add("--memory", metavar="GB", type=float, default=2, help="for one submission (default: 2)")
+    add("--jobs", metavar="N", type=int, help="submissions to run at once (default: one for each core)")
+    add(
+        "--data",
+        metavar="PATH",
+        type=Path,
+        action="append",
+        default=[],
+        help="a file that the notebooks need",
+    )
     return parser
+
+
+def _notebooks(options: argparse.Namespace) -> None:
+    copied, kept = handout.copy_notebooks(options.folder)
+    print(f"Copied {len(copied)} files to {options.folder}, and kept {len(kept)} that were already there.")
+    if needed := [name for name in handout.NEEDS if not find_spec(name.replace("-", "_"))]:
+        print(f"To run them: pip install {' '.join(needed)}")
+
+
+def _release(options: argparse.Namespace) -> None:
+    handout.release(options.master, options.output)
+    print(f"Wrote {options.output}")
+
+
+def _grade(options: argparse.Namespace) -> None:
+    if needed := [name for name in ("nbval", "psutil", "ipykernel") if not find_spec(name)]:
+        raise ValueError(f"grading needs more packages: pip install {' '.join(needed)} sympy")
+    from .course.grade import grade
+    from .course.runner import Limits
+
+    signal.signal(signal.SIGTERM, signal.default_int_handler)  # stop as tidily as on Ctrl-C
+    limits = Limits(options.timeout, options.memory)
+    print(grade(options.master, options.submissions, options.output, limits, options.jobs, options.data))
 
 
 def _reef(options: argparse.Namespace) -> None:

@@ -1,0 +1,88 @@
+"""What students are given: the student copy of a master, and a folder of the book's notebooks."""
+
+import hashlib
+import json
+from pathlib import Path
+from typing import Any
+
+from .master import Cell, Notebook, parse, read_bytes, read_master
+
+FORMAT = 1  # of the stamp in a student copy
+NEEDS = ("jupyterlab", "jupyterlab-myst", "ipywidgets", "sympy", "nbval")
+KERNEL = {"display_name": "Python 3 (ipykernel)", "language": "python", "name": "python3"}
+GRADING = ("grade", "grade_id", "locked", "points", "schema_version", "solution", "task")
+
+
+def student_copy(master: Notebook, name: str) -> str:
+    """The student copy, as the text of a notebook. It is built from scratch, so nothing can ride along."""
+    cells = [_student_cell(cell, i) for i, cell in enumerate(master.cells)]
+    stamp = {
+        "assignment": name,
+        "checks": [cell.name for cell in master.cells if cell.is_check],
+        "checksum": _checksum([cell.for_students() for cell in master.cells]),
+        "format": FORMAT,
+    }
+    metadata = {"kernelspec": KERNEL, "language_info": {"name": "python"}, "shiftpop": stamp}
+    notebook = {"cells": cells, "metadata": metadata, "nbformat": 4, "nbformat_minor": 5}
+    return json.dumps(notebook, indent=1, ensure_ascii=False, sort_keys=True) + "\n"
+
+
+def _student_cell(cell: Cell, index: int) -> dict[str, Any]:
+    source, metadata = cell.for_students(), dict[str, Any]()
+    if cell.grading:
+        metadata["nbgrader"] = {key: cell.grading[key] for key in GRADING if key in cell.grading}
+        metadata["deletable"] = False
+    if cell.is_check:
+        metadata["editable"] = False
+    elif tags := {"nbval-skip", "raises-exception", "hide-input"} & set(
+        cell.raw.get("metadata", {}).get("tags", [])
+    ):
+        metadata["tags"] = sorted(tags)
+    made = {
+        "cell_type": cell.kind,
+        "id": f"cell-{index}",
+        "metadata": metadata,
+        "source": source.splitlines(True),
+    }
+    if pictures := {k: v for k, v in cell.raw.get("attachments", {}).items() if f"attachment:{k}" in source}:
+        made["attachments"] = pictures
+    return made | ({"execution_count": None, "outputs": []} if cell.kind == "code" else {})
+
+
+def _checksum(sources: list[str]) -> str:
+    return hashlib.sha256(json.dumps(sources).encode()).hexdigest()[:16]
+
+
+def release(master: Path, output: Path) -> None:
+    """Write the student copy. It replaces only a student copy that has no work in it."""
+    text = student_copy(read_master(master), master.stem)
+    if output.exists():
+        try:
+            old = parse(read_bytes(output))
+            untouched = old.stamp.get("checksum") == _checksum([cell.source for cell in old.cells])
+        except ValueError:
+            untouched = not output.stat().st_size
+        if not untouched:
+            raise ValueError(
+                f"{output} exists and is not an untouched student copy: move it, or choose another name"
+            )
+    output.parent.mkdir(parents=True, exist_ok=True)
+    output.write_text(text, encoding="utf-8", newline="\n")
+
+
+def copy_notebooks(folder: Path) -> tuple[list[Path], list[Path]]:
+    """Copy the book's pages into `folder`. Returns the files that were copied, and those that were kept."""
+    package = Path(__file__).resolve().parent.parent
+    book = package / "_book" if (package / "_book").is_dir() else package.parent / "book"
+    copied: list[Path] = []
+    kept: list[Path] = []
+    for page in sorted([*book.glob("*.ipynb"), *book.glob("*.md"), *book.glob("assignments/*.ipynb")]):
+        target = folder / page.relative_to(book)
+        target.parent.mkdir(parents=True, exist_ok=True)
+        try:
+            with target.open("xb") as file:
+                file.write(page.read_bytes())
+            copied.append(target)
+        except FileExistsError:
+            kept.append(target)
+    return copied, kept

@@ -1,0 +1,151 @@
+"""Notebooks as lists of cells, and a master's solutions and checks, marked in nbgrader's way."""
+
+import json
+import math
+import re
+from collections import Counter
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+MAX_BYTES = 50_000_000
+MARKER = re.compile(
+    r"(\s*)[#=<!\s-]*(BEGIN|END)[ _]+(SOLUTION|HIDDEN[ _]+TESTS?|MARK[ _]+SCHEME)[#=>\s-]*", re.I
+)
+
+
+@dataclass(frozen=True)
+class Cell:
+    kind: str
+    source: str
+    raw: dict[str, Any]
+
+    @property
+    def grading(self) -> dict[str, Any]:
+        metadata = self.raw.get("metadata")
+        found = metadata.get("nbgrader") if isinstance(metadata, dict) else None
+        return found if isinstance(found, dict) else {}
+
+    @property
+    def name(self) -> str:
+        return str(self.grading.get("grade_id", ""))
+
+    @property
+    def is_answer(self) -> bool:
+        return bool(self.grading.get("solution"))
+
+    @property
+    def is_check(self) -> bool:
+        return self.kind == "code" and bool(self.grading.get("grade")) and not self.is_answer
+
+    @property
+    def is_written(self) -> bool:
+        """Whether a person has to mark it."""
+        return bool(self.grading.get("grade") and self.is_answer or self.grading.get("task"))
+
+    @property
+    def points(self) -> float:
+        return self.grading["points"]
+
+    def for_students(self) -> str:
+        """The source without its solutions, hidden checks and marking guide."""
+        stub = (
+            ["# YOUR CODE HERE", "raise NotImplementedError()"]
+            if self.kind == "code"
+            else ["YOUR ANSWER HERE"]
+        )
+        kept, inside, solved = [], "", False
+        for line in self.source.split("\n"):
+            match = MARKER.fullmatch(line)
+            if not match:
+                if re.search("(BEGIN|END) (SOLUTION|HIDDEN TESTS|MARK SCHEME)", line):
+                    raise ValueError(f"the marker in {line.strip()!r} must stand on a line of its own")
+                kept += [line] * (not inside)
+                continue
+            indent, begins, region = match[1], match[2].upper() == "BEGIN", match[3].upper()[:4]
+            if inside != ("" if begins else region):
+                raise ValueError(f"{line.strip()!r} has no partner, or lies inside another pair of markers")
+            inside = region if begins else ""
+            if begins and region == "SOLU":
+                kept, solved = kept + [indent + text for text in stub], True
+        if inside:
+            raise ValueError("a BEGIN marker has no END")
+        if solved and not self.is_answer:
+            raise ValueError('it holds a solution, so its nbgrader metadata needs "solution": true')
+        return "\n".join(stub if self.is_answer and not solved else kept).rstrip()
+
+
+@dataclass(frozen=True)
+class Notebook:
+    cells: list[Cell]
+    metadata: dict[str, Any]
+
+    @property
+    def parts(self) -> list[Cell]:
+        return [cell for cell in self.cells if cell.is_check or cell.is_written]
+
+    @property
+    def stamp(self) -> dict[str, Any]:
+        """What `shiftpop release` recorded in a student copy."""
+        found = self.metadata.get("shiftpop")
+        return found if isinstance(found, dict) else {}
+
+
+def parse(data: bytes) -> Notebook:
+    """Read a notebook leniently: a student's may have been through any editor."""
+    if len(data) > MAX_BYTES:
+        raise ValueError(f"the file is over the limit of {MAX_BYTES / 1e6:g} MB: clear its outputs")
+    if not data.strip():
+        raise ValueError("the file is empty")
+    if data.startswith(b"%PDF"):
+        raise ValueError("the file is a PDF, not a notebook")
+    try:
+        try:
+            content = json.loads(data)
+        except UnicodeDecodeError:
+            content = json.loads(data.decode("cp1252"))
+    except (ValueError, RecursionError):
+        corrupt = data.lstrip().startswith(b"{")
+        raise ValueError(
+            "the notebook's JSON is corrupt" if corrupt else "the file is not a notebook"
+        ) from None
+    try:
+        cells = [
+            Cell(str(cell["cell_type"]), re.sub(r"\r\n?", "\n", "".join(cell.get("source", ""))), cell)
+            for cell in content["cells"]
+        ]
+        return Notebook(cells, dict(content.get("metadata") or {}))
+    except (KeyError, TypeError, AttributeError):
+        raise ValueError("the file is JSON, but not a notebook of version 4") from None
+
+
+def read_bytes(path: Path) -> bytes:
+    with path.open("rb") as file:
+        return file.read(MAX_BYTES + 1)
+
+
+def read_master(path: Path) -> Notebook:
+    """Read a master, and refuse one that would leak a solution or muddle the grades."""
+    try:
+        master = parse(read_bytes(path))
+        for i, cell in enumerate(master.cells, 1):
+            try:
+                cell.for_students()
+                if cell.is_check or cell.is_written:
+                    points = cell.grading.get("points")
+                    if not (cell.name and isinstance(points, int | float) and 0 <= points < math.inf):
+                        raise ValueError("a graded cell needs a grade_id, and points of at least 0")
+            except ValueError as error:
+                raise ValueError(f"in cell {i}, {error}") from None
+        names = Counter(cell.name for cell in master.cells if cell.name)
+        if twice := [name for name, count in names.items() if count > 1]:
+            raise ValueError(f"the grade_id {twice[0]!r} is used more than once")
+        if not master.parts:
+            raise ValueError('no cell is graded: a master needs nbgrader metadata with "grade": true')
+        if all(cell.source.rstrip() == cell.for_students() for cell in master.cells) or (
+            master.stamp and not any("BEGIN SOLUTION" in cell.source for cell in master.cells)
+        ):
+            raise ValueError("this holds no solutions: is it the student copy?")
+    except ValueError as error:
+        raise ValueError(f"{path.name}: {error}") from None
+    return master
