@@ -2,10 +2,11 @@ title: shiftpop
 author: the shiftpop authors
 copyright: "2026"
 only_build_toc_files: true
-exclude_patterns: [_build, ".*", "**.ipynb_checkpoints", tests, README.md, assignments, docs]
+exclude_patterns: [_build, ".*", "**.ipynb_checkpoints", tests, README.md, assignments, docs, benchmarks]
 
 execute:
   execute_notebooks: force
+  exclude_patterns: ["book/assignments/*"]  # student copies have no answers to run
   timeout: 300
   stderr_output: show  # the extension drops progress lines, and fails the build on anything else
 

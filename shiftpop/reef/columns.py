@@ -121,7 +121,7 @@ def _choose(table: Table, others: list[int], column: str | int | None) -> int:
         problem = f"{'several columns are' if found else 'no column of numbers is'} called {column!r}"
     if len(found) != 1:
         raise ValueError(
-            f"{problem}. Choose one by name or number, with column= (--column), from: {listed(found or numeric)}"
+            f"{problem}. Choose one by name or number, with column= (--column): {listed(found or numeric)}"
         )
     return found[0]
 

@@ -89,10 +89,11 @@ def _series(
     unit, kind, meaning = _meaning(values, readings.heading, prose, unit, kind)
     zero = {"°C": 0, "°F": 32, "K": 273.15}[unit] if kind == "absolute" else 0
     scale, (low, high) = 5 / 9 if unit == "°F" else 1, (-5, 45) if kind == "absolute" else (-15, 15)
+    what = "a sea temperature" if kind == "absolute" else "an anomaly"
     for value, line in zip(readings.values, readings.lines, strict=True):
         if not math.isnan(value) and not low <= (value - zero) * scale <= high:
             raise ValueError(
-                f"line {line} has {value:g}, which cannot be an {kind} {'temperature ' * (kind == 'absolute')}of the sea in {unit}. "
+                f"line {line} has {value:g}, which cannot be {what} in {unit}. "
                 "Write NA if it is missing, or set unit= (--unit) or kind= (--kind)"
             )
     means = {year: (mean - zero) * scale for year, mean in _yearly_means(values).items()}
@@ -104,9 +105,9 @@ def _series(
     base = base or (BASELINE if kind == "absolute" else None)
     if base and not set(range(base[0], base[1] + 1)) <= set(means):
         raise ValueError(
-            f"the baseline {base[0]}-{base[1]} is not covered: the complete years are {_ranges(sorted(means))}. "
-            f"Choose one within them, such as baseline=({chosen[0]}, {chosen[-1]}) "
-            f"(--baseline {chosen[0]}-{chosen[-1]})"
+            f"the baseline {base[0]}-{base[1]} is not covered: the complete years are "
+            f"{_ranges(sorted(means))}. Choose one within them, such as "
+            f"baseline=({chosen[0]}, {chosen[-1]}) (--baseline {chosen[0]}-{chosen[-1]})"
         )
     level = fmean(means[year] for year in range(base[0], base[1] + 1)) if base else 0
     notes = (
@@ -128,8 +129,8 @@ def _without_duplicates(readings: Readings) -> dict[Stamp, float]:
         if not math.isnan(value) and (first := seen.setdefault(stamp, (value, line)))[0] != value:
             when = "-".join(f"{part:02}" for part in stamp[:3] if part)
             raise ValueError(
-                f"lines {first[1]} and {line} are conflicting duplicates for {when}: {first[0]:g} and {value:g}. "
-                "Keep one row for each time; if the file holds several sites or depths, keep one of them"
+                f"lines {first[1]} and {line} are conflicting duplicates for {when}: {first[0]:g} and "
+                f"{value:g}. Keep one row for each time, from one site and one depth"
             )
     return {stamp: value for stamp, (value, _) in seen.items()}
 
@@ -137,7 +138,7 @@ def _without_duplicates(readings: Readings) -> dict[Stamp, float]:
 def _meaning(
     values: dict[Stamp, float], heading: str, prose: str, unit: str | None, kind: str | None
 ) -> tuple[str, str, list[str]]:
-    """The unit, and whether the values are anomalies: as given, else as written, else as their size suggests."""
+    """The unit and the kind of values: as given, else as written, else as their size suggests."""
     typical, unit_source, kind_source = median(values.values()), "as you gave", "as you gave"
     if kind is None:
         words = "anom|ssta|departure"
@@ -172,7 +173,7 @@ def _meaning(
 
 
 def _yearly_means(values: dict[Stamp, float]) -> dict[int, float]:
-    """The mean of each complete year. Days are averaged first and then months, so that a gap weighs nothing."""
+    """The mean of each complete year. Days are averaged first, then months, so gaps cause no bias."""
     if len(values) == len({stamp.year for stamp in values}):
         return {stamp.year: value for stamp, value in values.items()}
     months: dict[tuple[int, int], dict[int, list[float]]] = defaultdict(lambda: defaultdict(list))
@@ -180,7 +181,7 @@ def _yearly_means(values: dict[Stamp, float]) -> dict[int, float]:
         months[stamp.year, stamp.month][stamp.day].append(value)
     monthly = all(len(days) == 1 for days in months.values())
     ordinals = sorted({datetime.date(s.year, s.month or 1, s.day or 1).toordinal() for s in values})
-    spacing = median(np.diff(ordinals)) if len(ordinals) > 1 else 1
+    spacing = float(np.median(np.diff(ordinals))) if len(ordinals) > 1 else 1
     means = {}
     for year in {year for year, _ in months}:
         lengths = [1 if monthly else calendar.monthrange(year, month)[1] for month in range(1, 13)]
@@ -194,14 +195,15 @@ def _unbroken(years: list[int], kept: tuple[int, int] | None, values: dict[Stamp
     if not years:
         first, last = ("-".join(f"{part:02}" for part in s[:2] if part) for s in (min(values), max(values)))
         raise ValueError(
-            f"there is no complete year{f' in {kept[0]}-{kept[1]}' if kept else ''}: the values run from {first} "
-            f"to {last}, and a year needs all twelve months. Use a longer record"
+            f"there is no complete year{f' in {kept[0]}-{kept[1]}' if kept else ''}: the values run "
+            f"from {first} to {last}, and a year needs all twelve months. Use a longer record"
         )
     if gap := sorted(set(range(years[0], years[-1])) - set(years)):
         longest = max(np.split(years, np.flatnonzero(np.diff(years) > 1) + 1), key=len)
         raise ValueError(
-            f"there is a gap in the years: {_ranges(gap)} missing or incomplete. Fill it, or keep an unbroken "
-            f"stretch, such as years=({longest[0]}, {longest[-1]}) (--years {longest[0]}-{longest[-1]})"
+            f"there is a gap in the years: {_ranges(gap)} missing or incomplete. Fill it, or keep an "
+            f"unbroken stretch, such as years=({longest[0]}, {longest[-1]}) "
+            f"(--years {longest[0]}-{longest[-1]})"
         )
     return years
 

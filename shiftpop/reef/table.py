@@ -107,6 +107,7 @@ def _text(path: str | os.PathLike[str]) -> str:
         encodings.insert(0, "utf-16")
     elif raw[:200].count(0) > len(raw[:200]) / 4:
         encodings.insert(0, "utf-16-le" if raw[0] else "utf-16-be")
+    text = ""
     for encoding in encodings:
         try:
             text = raw.decode(encoding)
