@@ -10,6 +10,7 @@ from .master import Cell, Notebook, parse, read_bytes, read_master
 FORMAT = 1  # of the stamp in a student copy
 NEEDS = ("jupyterlab", "jupyterlab-myst", "ipywidgets", "sympy", "nbval")
 KERNEL = {"display_name": "Python 3 (ipykernel)", "language": "python", "name": "python3"}
+LANGUAGE = {"name": "python", "pygments_lexer": "ipython3"}
 GRADING = ("grade", "grade_id", "locked", "points", "schema_version", "solution", "task")
 
 
@@ -22,7 +23,7 @@ def student_copy(master: Notebook, name: str) -> str:
         "checksum": _checksum([cell.for_students() for cell in master.cells]),
         "format": FORMAT,
     }
-    metadata = {"kernelspec": KERNEL, "language_info": {"name": "python"}, "shiftpop": stamp}
+    metadata = {"kernelspec": KERNEL, "language_info": LANGUAGE, "shiftpop": stamp}
     notebook = {"cells": cells, "metadata": metadata, "nbformat": 4, "nbformat_minor": 5}
     return json.dumps(notebook, indent=1, ensure_ascii=False, sort_keys=True) + "\n"
 

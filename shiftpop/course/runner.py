@@ -86,8 +86,6 @@ def _attempt(
             "pytest",
             "-p",
             "nbval.plugin",
-            "-p",
-            "shiftpop.course.hints",
             "--nbval-lax",
             "submission.ipynb",
         ],
