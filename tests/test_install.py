@@ -43,6 +43,10 @@ def test_the_readme_example_runs_from_another_folder(route, source, python, tmp_
     example = re.search(r"```python\n(.*?)```", (ROOT / "README.md").read_text("utf-8"), re.DOTALL)[1]
     printed = run(python, "-c", "import matplotlib; matplotlib.use('agg')\n" + example, cwd=tmp_path)
     assert [float(word) for word in printed.split()] == pytest.approx([0.7893747229, 37.64664359])
+    run(python.with_name("shiftpop"), "notebooks", "mine", cwd=tmp_path)
+    assert (tmp_path / "mine/17-predator.ipynb").exists() and (
+        tmp_path / "mine/assignments/1-scallops.ipynb"
+    ).exists()
     assert "sympy" not in run(python, "-m", "pip", "list")
 
 

@@ -24,6 +24,7 @@ def evaluate(answer: Any, **values: float) -> Any:
         "The answer should be one sympy expression."
     )
     formula = sp.sympify(answer).doit()
+    assert not formula.has(sp.Order), "The answer still holds an O(...): use .removeO()."
     names = {symbol: str(symbol).replace("_", "") for symbol in formula.free_symbols}
     extra = sorted(set(names.values()) - set(values))
     assert not extra, (

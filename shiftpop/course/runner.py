@@ -79,17 +79,7 @@ def _attempt(
         ["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "PYTEST_DISABLE_PLUGIN_AUTOLOAD"], "1"
     )
     environment |= {LOG: str(log), "IPYTHONDIR": str(folder), "TMPDIR": str(folder), "MPLBACKEND": "agg"}
-    command = [
-        sys.executable,
-        *[
-            "-m",
-            "pytest",
-            "-p",
-            "nbval.plugin",
-            "--nbval-lax",
-            "submission.ipynb",
-        ],
-    ]
+    command = [sys.executable, "-m", "pytest", "-p", "nbval.plugin", "--nbval-lax", "submission.ipynb"]
     with (folder / "output").open("wb") as output:
         process = psutil.Popen(
             command,

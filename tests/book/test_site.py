@@ -1,12 +1,20 @@
 """The built book, in a browser."""
 
+import re
+
 import pytest
+from axe_playwright_python.sync_playwright import Axe
 from helpers import ROOT, patch
 from playwright.sync_api import expect
 
 from shiftpop import equilibrium
 
-PAGES = sorted(path.stem for pattern in ("*.ipynb", "*.md") for path in (ROOT / "book").glob(pattern))
+EXPLORED = sorted(path.stem for path in (ROOT / "book").glob("*.ipynb"))
+PAGES = EXPLORED + sorted(
+    path.relative_to(ROOT / "book").with_suffix("").as_posix()
+    for pattern in ("*.md", "assignments/*.ipynb")
+    for path in (ROOT / "book").glob(pattern)
+)
 
 
 def visit(page, address):
@@ -54,3 +62,44 @@ def test_each_page_is_sound(page, site, name):
     assert page.evaluate(f"{overflowing}.map(e => e.textContent)") == []
     page.set_viewport_size({"width": 375, "height": 700})
     assert page.evaluate("document.documentElement.scrollWidth") <= 375
+
+
+@pytest.mark.parametrize("name", EXPLORED)
+def test_every_control_at_both_ends(page, site, name):
+    visit(page, f"{site}/{name}.html")
+    explorer = page.locator(".explorer")
+    state = "e => e.querySelector('.explorer-panels').innerHTML + (e.querySelector('dl')?.innerText ?? '')"
+    for control in explorer.locator(".explorer-input").all():
+        start = control.evaluate("e => [e.value, e.checked]")
+        seen = []
+        for key in ["Space", "Space"] if control.get_attribute("type") == "checkbox" else ["Home", "End"]:
+            control.press(key)  # by keyboard alone
+            seen.append(explorer.evaluate(state))
+            assert not re.search(r'd="[^"]*NaN|undefined|\bnan\b', re.sub(r'href="[^"]*"', "", seen[-1]))
+        assert seen[0] != seen[1]
+        control.evaluate(
+            "(e, [value, checked]) => Object.assign(e, {value, checked})",
+            start,
+        )
+
+
+@pytest.mark.parametrize("scheme", ["light", "dark"])
+@pytest.mark.parametrize("name", PAGES)
+def test_axe_finds_no_serious_fault(page, site, name, scheme):
+    page.emulate_media(color_scheme=scheme)
+    visit(page, f"{site}/{name}.html")
+    page.evaluate("document.querySelectorAll('details').forEach(fold => { fold.open = true })")
+    found = Axe().run(page, context=".bd-article").response["violations"]
+    serious = {v["id"]: v["nodes"][0]["html"][:150] for v in found if v["impact"] in ("serious", "critical")}
+    assert not serious
+
+
+def test_search_finds_synergy(page, site):
+    page.goto(f"{site}/../search.html?q=synergy")
+    expect(page.locator("#search-results")).to_contain_text("Do climate and fishing add up?", timeout=30_000)
+
+
+def test_no_link_within_the_book_is_dead(site):
+    for path in (ROOT / "_build/html/book").rglob("*.html"):
+        for link in set(re.findall(r'(?:href|src)="([^":#?]+)(?:[#?][^"]*)?"', path.read_text("utf-8"))):
+            assert (path.parent / link).exists(), f"{path.name} links to {link}"
