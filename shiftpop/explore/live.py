@@ -22,7 +22,7 @@ def render(explorer: Explorer) -> widgets.VBox:
     inputs = {name: _input(control) for name, control in explorer.controls.items()}
     drawings = [Drawing(panel, explorer.first) for panel in explorer.panels]
     images = [
-        widgets.HTML(layout={"width": "560px" if panel.wide else "390px", "max_width": "100%"})
+        widgets.HTML(layout={"flex": "1 1 290px", "max_width": "560px" if panel.wide else "420px"})
         for panel in explorer.panels
     ]
     readouts = widgets.HTML()

@@ -48,7 +48,7 @@ def _best_per_adult(model: Model) -> float:
 
 def _root(margin: Callable[[float], float], low: float, high: float, rough: Any = False) -> float:
     """With reserves or a dip, margins are `rough`, and each costs too much to chase the last digits."""
-    return brentq(margin, low, high, xtol=(1e-7 if rough else 1e-14) * high, rtol=1e-6 if rough else 1e-11)
+    return brentq(margin, low, high, xtol=(1e-6 if rough else 1e-14) * high, rtol=1e-5 if rough else 1e-11)
 
 
 def critical_harvest(model: Model) -> float:
@@ -73,7 +73,7 @@ def critical_harvest(model: Model) -> float:
     def margin(pressure: float) -> float:
         return _margin(model.replace(harvest=model.harvest.at(pressure)))
 
-    if margin(1) >= 0:
+    if margin(1.0) >= 0:
         return 1.0
     return _root(lambda pressure: max(margin(pressure), -3), 0, 1, rough)
 

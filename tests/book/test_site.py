@@ -88,8 +88,9 @@ def test_every_control_at_both_ends(page, site, name):
 def test_axe_finds_no_serious_fault(page, site, name, scheme):
     page.emulate_media(color_scheme=scheme)
     visit(page, f"{site}/{name}.html")
+    page.add_style_tag(content="* { animation: none !important; transition: none !important }")
     page.evaluate("document.querySelectorAll('details').forEach(fold => { fold.open = true })")
-    found = Axe().run(page, context=".bd-article").response["violations"]
+    found = Axe().run(page, context=".bd-article", options={"preload": False}).response["violations"]
     serious = {v["id"]: v["nodes"][0]["html"][:150] for v in found if v["impact"] in ("serious", "critical")}
     assert not serious
 
