@@ -21,7 +21,7 @@ sphinx:
   config:
     html_static_path: [book/_static]
     html_css_files: [book.css, explorer.css]
-    html_js_files: [explorer.js]
+    html_js_files: [explorer.js, fit-maths.js]
     html_context: {default_mode: auto}
     html_theme_options:
       navbar_persistent: []

@@ -1,8 +1,20 @@
+import numpy as np
 import pytest
 from helpers import patch
 from matplotlib.figure import Figure
 
-from shiftpop import Gaussian, Laplace, equilibrium, simulate, sweep
+from shiftpop import (
+    Gaussian,
+    Laplace,
+    RandomYears,
+    Reserves,
+    equilibrium,
+    long_run,
+    reef,
+    simulate,
+    simulate_many,
+    sweep,
+)
 
 
 @pytest.fixture
@@ -34,3 +46,17 @@ def test_what_cannot_be_drawn_says_why(ax):
         sweep(patch(), speed=[0, 1], harvest=[0, 1], R0=[2, 3]).plot(ax=ax)
     with pytest.raises(ValueError, match="biomass, catch, density, got 'fish'"):
         simulate(patch(), 2).plot("fish", ax=ax)
+
+
+def test_the_later_results_plot_their_own_numbers():
+    model = patch(speed=0.2, harvest=0.3, reserves=Reserves(1, 2))
+    found, runs = long_run(model), simulate_many(model, RandomYears(0.1), 9, 5)
+    sea = reef.projection()
+    fishery = reef.run(sea, effort=[0.1, 0.2])
+    assert found.plot(Figure().subplots()).lines[0].get_xdata()[0] == found.biomass
+    for ax, expected in [
+        (runs.plot(Figure().subplots()), np.median(runs.biomass, axis=0)),
+        (sea.plot(Figure().subplots()), sea.anomaly),
+        (fishery.plot("catch", Figure().subplots()), fishery.catch[1]),
+    ]:
+        assert ax.lines[-1].get_ydata() == pytest.approx(expected) and ax.get_ylabel()

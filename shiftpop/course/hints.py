@@ -13,6 +13,8 @@ import pytest
 
 LOG = "SHIFTPOP_GRADING_LOG"
 STOPPED = "stopped, because "  # begins the reason for a hang, a crash, an exit or a request for input
+UNANSWERED = "not answered (NotImplementedError)"
+BLANK = pytest.StashKey[bool]()  # whether the cell before was left unanswered
 
 _parts: dict[tuple[str, str], str] = {}  # by notebook and check: "" for a pass, otherwise why not
 
@@ -50,10 +52,12 @@ def pytest_runtest_makereport(item: Any, call: Any) -> Generator[None, Any, Any]
             return report
         grading = item.cell.metadata.get("nbgrader", {})
         if grading.get("grade") and not grading.get("solution"):
-            _parts[item.path.name, grading.get("grade_id")] = error
-        elif error and "NotImplementedError" not in error:
+            blank = error.startswith("NameError") and item.parent.stash.get(BLANK, False)
+            _parts[item.path.name, grading.get("grade_id")] = UNANSWERED if blank else error
+        elif error and error != UNANSWERED:
             first_line = item.cell.source.strip().split("\n")[0][:40]
             _parts[item.path.name, f"the cell that begins {first_line!r}"] = error
+        item.parent.stash[BLANK] = error == UNANSWERED
     return report
 
 
@@ -85,7 +89,7 @@ def _reason(error: BaseException) -> str:
     if reason.startswith("SystemExit"):
         return f"{STOPPED}it calls exit()"
     if reason.startswith("NotImplementedError"):
-        return "not answered (NotImplementedError)"
+        return UNANSWERED
     if reason.startswith("KeyboardInterrupt") or str(error).startswith("Timeout"):
         return f"{STOPPED}it ran out of time: is there an endless loop?"
     return reason.removeprefix("AssertionError: ").rstrip(": ")

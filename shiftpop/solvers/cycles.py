@@ -19,6 +19,7 @@ from ..reserves import Reserves
 from .voyage import MAX_GENERATIONS, Voyage
 
 MAX_DENOMINATOR = 2000
+LONGEST = 150  # mean dispersal distances; a longer patch takes too long to settle
 
 
 class Cycle(NamedTuple):
@@ -55,6 +56,11 @@ def solve(
     """
     reserves = models.reserves
     assert reserves
+    if models.length > LONGEST * getattr(models.kernel, "mean_distance", models.kernel.scale) * (1 + 1e-9):
+        raise AccuracyError(
+            f"length={models.length:g} is over {LONGEST} dispersal distances, the limit for a long run over "
+            "reserves: use simulate"
+        )
     exact = [None if averaged else repeat(reserves, speed) for speed in speeds]
     allowed = (1e-7 + slack) * models.length * batch.each(models, models.growth.capacity)
     # Sooner or later a patch that covers every place lies wholly in a gap, where every fish may be caught.

@@ -44,7 +44,7 @@ class Voyage:
             new, tally = self._sail(shape, None, steps)
             log_rate = tally[0] / steps[:, None]
             steady = np.abs(new - shape) @ self.weights < 1e-6
-            if (steady | (np.abs(log_rate - before) < 1e-6) | (log_rate < -16)).all():
+            if (steady | (np.abs(log_rate - before) < 1e-5) | (log_rate < -16)).all():
                 return np.exp(log_rate)
             shape, before, generations = new, log_rate, 2 * int(steps.min())
 
@@ -131,6 +131,7 @@ class Voyage:
             np.divide(n, np.maximum(mass, 1e-300)[..., None], out=shape[going])
             growth += np.log(mass / size)
         tally[[1, 4]] /= steps[:, None]
+        tally[2, tally[2] < 1e-120] = 0  # the floor under the size is no biomass
         return shape, tally
 
 

@@ -61,6 +61,8 @@ def test_each_page_is_sound(page, site, name):
     overflowing = "[...document.querySelectorAll('div.math')].filter(e => e.scrollWidth > e.clientWidth + 2)"
     assert page.evaluate(f"{overflowing}.map(e => e.textContent)") == []
     page.set_viewport_size({"width": 375, "height": 700})
+    page.evaluate("document.querySelectorAll('details').forEach(fold => { fold.open = true })")
+    page.wait_for_function(f"{overflowing}.length === 0")
     assert page.evaluate("document.documentElement.scrollWidth") <= 375
 
 

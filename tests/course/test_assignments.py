@@ -63,6 +63,7 @@ def test_the_self_check_names_each_part(tmp_path):
     assert done.returncode == 1 and re.findall(r"PASSED +(\S+)", done.stdout) == ["4-retained"]
     for line in [
         "1-hatchery: not answered",
+        "2-ricker: not answered",
         "3-kernel: d is the mean distance",
         "5-stepper: UsageError",
         "6-halving: its check was deleted",

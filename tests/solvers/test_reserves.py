@@ -7,6 +7,7 @@ from helpers import KERNELS, from_row, patch, reference
 from pytest import approx
 
 from shiftpop import (
+    AccuracyError,
     Laplace,
     NoSteadyPulse,
     Reserves,
@@ -202,3 +203,10 @@ def test_the_long_run_of_a_population_that_cycles_by_itself(reserves):
 def test_bad_reserves(make, message):
     with pytest.raises((TypeError, ValueError), match=message):
         make()
+
+
+def test_the_stated_limits_are_refused():
+    with pytest.raises(AccuracyError, match="over 150 dispersal distances"):
+        long_run(PLAIN.replace(length=50, reserves=Reserves(1, 2)))
+    with pytest.raises(AccuracyError, match="too unequal"):
+        long_run(PLAIN.replace(reserves=Reserves(1, 1e5)))
