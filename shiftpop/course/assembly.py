@@ -24,6 +24,7 @@ class Plan:
     steps: list[Step] = field(default_factory=list)
     oddities: list[str] = field(default_factory=list)
     written: dict[str, str] = field(default_factory=dict)
+    added: bool = False  # whether the student added code cells
 
 
 def _key(source: str) -> str:
@@ -37,11 +38,14 @@ def is_attempt_at(master: Notebook, submission: Notebook) -> bool:
     if sum(bool({_key(c.source), _key(c.for_students())} & theirs) for c in fixed) > len(fixed) / 2:
         return True
 
-    def defined(cells: list[Cell]) -> set[str]:
-        return {a or b for cell in cells for a, b in re.findall(r"^def (\w+)|^(\w+) *=", cell.source, re.M)}
+    wanted = _defined([cell for cell in master.cells if cell.is_answer])
+    return len(wanted & _defined(submission.cells)) > len(wanted) / 2
 
-    wanted = defined([cell for cell in master.cells if cell.is_answer and cell.kind == "code"])
-    return len(wanted & defined(submission.cells)) > len(wanted) / 2
+
+def _defined(cells: list[Cell]) -> set[str]:
+    """The names that some cells plainly define."""
+    code = "\n".join(cell.source for cell in cells if cell.kind == "code")
+    return {a or b for a, b in re.findall(r"^def (\w+)|^(\w+) *=", code, re.M)}
 
 
 def assemble(master: Notebook, submission: Notebook) -> Plan:
@@ -72,34 +76,42 @@ def assemble(master: Notebook, submission: Notebook) -> Plan:
         if cell.is_answer and i not in place:
             plan.oddities.append(f"the answer cell {cell.name} was not found")
         if cell.is_written:
-            near = [
-                j
-                for j in range(len(theirs))
-                if origin.get(j) == i or (j not in origin and before < j < after)
-            ]
-            texts = [theirs[j].source for j in near if _key(theirs[j].source) != _key(cell.for_students())]
-            plan.written[cell.name] = "\n\n".join(texts)
+            plan.written[cell.name] = _written(master, i, theirs, origin, range(before + 1, after))
         if cell.is_check:
-            order.append((place.get(i, after - 0.25), i, Step(cell.source, check=cell.name)))
+            at = place.get(i, after - 0.25)
+            order.append((at, i, Step(cell.source, check=cell.name)))
+            # If its answer was written farther down, in a cell of the student's own, try again from there.
+            used = set(re.findall(r"\w+", cell.source))
+            own = [j for j in range(len(theirs)) if j > at and origin.get(j, -1) < i]
+            if late := [j for j in own if _defined([theirs[j]]) & used]:
+                order.append((late[-1] + 0.1, i, Step(cell.source, check=cell.name)))
         elif cell.kind == "code" and not cell.is_answer and not SELF_CHECK.search(cell.source):
-            # A given cell that was changed runs as the student left it, and then again as it was given.
-            changed = i in place and (theirs[place[i]].kind, _key(theirs[place[i]].source)) != (
-                "code",
-                _key(cell.source),
-            )
-            if i not in place or (changed and cell.grading.get("locked")):
-                # A missing one goes early, unless it followed a check that is missing too.
+            found = theirs[place[i]] if i in place else None
+            if found and found.kind == "code" and _key(found.source) == _key(cell.source):
+                continue
+            plan.oddities.append(f"the given cell {cell.name or i + 1} was changed or removed")
+            if not found or cell.grading.get("locked"):
+                # It runs again as it was given: early, unless it followed a check that is missing too.
                 early = not order or order[-1][0] != after - 0.25
                 order.append((place.get(i, before + 0.25 if early else after - 0.25), i, Step(cell.source)))
 
     plan.steps = [step for _, _, step in sorted(order, key=lambda entry: entry[:2])]
-    added = any(
+    plan.added = any(
         j not in origin and cell.kind == "code" and cell.source.strip() for j, cell in enumerate(theirs)
     )
-    if added or list(origin.values()) != sorted(set(origin.values())):
-        # An answer may lie below its check, so each check gets a second chance at the end.
-        plan.steps += [step for step in plan.steps if step.check]
     return plan
+
+
+def _written(master: Notebook, i: int, theirs: list[Cell], origin: dict[int, int], between: range) -> str:
+    """The text of the master's written part i: its own cell, and any that the student added beside it."""
+    texts, owner = [], None
+    for j, cell in enumerate(theirs):
+        owner = origin.get(j, owner)
+        taken = owner is not None and owner != i and master.cells[owner].is_written and i in origin.values()
+        mine = origin.get(j) == i or (j not in origin and j in between and not taken)
+        if mine and _key(cell.source) != _key(master.cells[i].for_students()):
+            texts.append(cell.source)
+    return "\n\n".join(texts)
 
 
 def _origins(master: Notebook, theirs: list[Cell]) -> dict[int, int]:

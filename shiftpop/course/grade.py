@@ -129,6 +129,8 @@ def _grade(
         if not step.check:
             cause = cause or (error if step.answer or error.startswith(STOPPED) else "")
             continue
+        if not error and errors.get(step.check):
+            flags.append(f"{step.check} passes only after a later cell")
         if not error or step.check not in errors:
             # When the answer cell itself failed, that is the news, and not the missing name that follows.
             errors[step.check] = cause if error and cause else error
@@ -137,6 +139,10 @@ def _grade(
         cause = ""
     if any(errors.values()):
         flags += plan.oddities
+        if plan.added:  # it may have worked in a live kernel, with cells run out of order
+            flags += [f"{part}: {error}" for part, error in errors.items() if error.startswith("NameError")][
+                :1
+            ]
         flags += [
             f"another cell fails: {outcomes[i]}"
             for i, step in enumerate(plan.steps)
@@ -144,10 +150,8 @@ def _grade(
         ][:1]
     if "it was never reached" in errors.values():
         flags.append("some checks were never reached")
-    flags += [
-        note
-        for note in plan.oddities
-        if any(part in note and not text for part, text in plan.written.items())
-    ]
+    texts = list(plan.written.values())
+    unsure = [part for part, text in plan.written.items() if not text or texts.count(text) > 1]
+    flags += [note for note in plan.oddities if set(unsure) & set(note.split())]
     status = "look: " + "; ".join(dict.fromkeys(flags))[:600] if flags else "ok"
     return Result(name, status, errors, plan.written)

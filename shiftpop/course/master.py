@@ -58,7 +58,9 @@ class Cell:
         for line in self.source.split("\n"):
             match = MARKER.fullmatch(line)
             if not match:
-                if re.search("(BEGIN|END) (SOLUTION|HIDDEN TESTS|MARK SCHEME)", line):
+                if re.search(
+                    r"(BEGIN|END) (SOLUTION|HIDDEN TEST|MARK SCHEME)|(?i:#\s*begin (solution|hidden))", line
+                ):
                     raise ValueError(f"the marker in {line.strip()!r} must stand on a line of its own")
                 kept += [line] * (not inside)
                 continue
@@ -135,6 +137,10 @@ def read_master(path: Path) -> Notebook:
                     points = cell.grading.get("points")
                     if not (cell.name and isinstance(points, int | float) and 0 <= points < math.inf):
                         raise ValueError("a graded cell needs a grade_id, and points of at least 0")
+                if cell.is_check and re.search(r"^\s*#+ *(HASHED )?AUTOTEST", cell.source, re.M):
+                    raise ValueError("AUTOTEST lines are not expanded, and would pass anyone: write asserts")
+                if cell.is_check and not re.search(r"^\s*[^#\s]", cell.source, re.M):
+                    raise ValueError("the check has no code, and would pass anyone")
             except ValueError as error:
                 raise ValueError(f"in cell {i}, {error}") from None
         names = Counter(cell.name for cell in master.cells if cell.name)

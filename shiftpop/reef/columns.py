@@ -8,10 +8,18 @@ from . import dates
 from .dates import Stamp
 from .table import NUMBER, Table
 
-NOT_TEMPERATURE = re.compile(
-    r"uncert|error|confidence|bound|percentile|latitude|longitude|depth|altitude|quality|salin|pressure|wind"
-    r"|chlor|oxygen|precip|deviation|unnamed|(?<![a-z])(lower|upper|ci|sd|std|stdev|se|err|lat|lon|long|zlev|n"
-    r"|count|flag|qc|id|row|ice|mask|ph|station$|site$|code)(?![a-z])",
+TEMPERATURE = re.compile(r"sst|temp|anom|wtmp|° ?[CF]", re.I)
+ABOUT_A_VALUE = re.compile(
+    r"uncert|error|confidence|bound|percentile|quality|deviation"
+    r"|(?<![a-z])(unc|lower|upper|ci|sd|std|stdev|se|err|count|flag|qc)(?![a-z])",
+    re.I,
+)
+PLACE = re.compile(
+    r"(site|station|entity|location|depth|lat|latitude|lon|long|longitude)([ _]?(id|name))?([ _(].*)?", re.I
+)
+SOMETHING_ELSE = re.compile(
+    r"altitude|salin|pressure|wind|chlor|oxygen|precip|rain|batt|intensity|hotspot|unnamed|^(n|#)$"
+    r"|(?<![a-z])(zlev|id|row|ice|mask|ph|dhw|lux|code)(?![a-z])",
     re.I,
 )
 MISSING = re.compile(r"|n\.?/?a\.?|nan|null|none|nd|missing|m+|[-*.?_]+|#[\w/]+[!?]?", re.I)
@@ -43,8 +51,25 @@ def readings(table: Table, column: str | int | None, dayfirst: bool | None) -> R
             raise ValueError(f"line {table.ragged} is short of cells: write NA for each missing value")
         months, name, heading = [j], table.label(j), f"{table.names[j]} {table.units[j]}"
     cells, lines = [cell for j in months for cell in table.column(j)], table.lines * len(months)
-    values = [_value(cell, line) for cell, line in zip(cells, lines, strict=True)]
+    scale = 1.0
+    stated = re.search(r"\b(0\.0?1) ?(°|deg)", " ".join([heading, *table.prose]), re.I)
+    if stated and not any("." in cell or "," in cell for cell in cells):
+        scale = float(stated[1])
+        notes.append(f"Scale: the values are in units of {scale:g} degrees, as the file says.")
+    values = [_value(cell, line, scale) for cell, line in zip(cells, lines, strict=True)]
     heading += "".join({f" ({unit[0].strip()})" for cell in cells[:50] if (unit := SUFFIX.search(cell))})
+    for j in set(others) - set(months):
+        kinds = {cell.lower() for cell in table.column(j)} - {""}
+        if re.fullmatch("units?", table.names[j], re.I):
+            heading += "".join(f" ({unit})" for unit in kinds)
+        elif (
+            PLACE.fullmatch(table.names[j])
+            and len(kinds) > 1
+            and not (j in _numeric(table, others) and _could_be_temperature(table, j))
+        ):
+            notes.append(
+                f"Warning: {table.names[j]} takes {len(kinds)} values, and all were averaged together."
+            )
     blanks = [cell or "empty" for cell, value in zip(cells, values, strict=True) if math.isnan(value)]
     if blanks:
         notes.append(f"Missing values: {len(blanks)} ({', '.join(sorted(set(blanks))[:5])}).")
@@ -99,16 +124,19 @@ def _month_columns(table: Table, others: list[int]) -> list[int]:
     return [found[month] for month in range(1, 13)] if set(range(1, 13)) <= set(found) else []
 
 
+def _numeric(table: Table, columns: list[int]) -> list[int]:
+    return [j for j in columns if any(NUMBER.fullmatch(SUFFIX.sub("", row[j])) for row in table.rows)]
+
+
 def _choose(table: Table, others: list[int], column: str | int | None) -> int:
-    numeric = [j for j in others if any(NUMBER.fullmatch(SUFFIX.sub("", cell)) for cell in table.column(j))]
+    numeric = _numeric(table, others)
 
     def listed(columns: list[int]) -> str:
         return ", ".join(f"{table.label(j)!r} ({j + 1})" for j in columns) or "none"
 
     if column is None:
         row_numbers = [j for j in numeric if not table.names[j] and all(map(str.isdigit, table.column(j)))]
-        likely = [j for j in numeric if j not in row_numbers and not NOT_TEMPERATURE.search(table.names[j])]
-        found = likely or [j for j in numeric if re.search("sst|temp|anom", table.names[j], re.I)]
+        found = [j for j in numeric if j not in row_numbers and _could_be_temperature(table, j)]
         problem = (
             "several columns could be the temperature" if found else "no column looks like a temperature"
         )
@@ -126,7 +154,18 @@ def _choose(table: Table, others: list[int], column: str | int | None) -> int:
     return found[0]
 
 
-def _value(cell: str, line: int) -> float:
+def _could_be_temperature(table: Table, j: int) -> bool:
+    name = table.names[j]
+    if ABOUT_A_VALUE.search(name):
+        return False
+    # "site_a" may hold one site's temperatures, but a place's own number takes few values.
+    place = PLACE.fullmatch(name) and (
+        not re.match("s[it]|lo?c", name, re.I) or len(set(table.column(j))) < 3
+    )
+    return bool(TEMPERATURE.search(name) or not (place or SOMETHING_ELSE.search(name)))
+
+
+def _value(cell: str, line: int, scale: float) -> float:
     if MISSING.fullmatch(cell):
         return math.nan
     text = re.sub(
@@ -136,5 +175,12 @@ def _value(cell: str, line: int) -> float:
         raise ValueError(
             f"line {line} has {cell!r:.40} for a temperature: correct it, or write NA if it is missing"
         )
-    value = float(text.replace(",", "."))
-    return math.nan if value <= -99 or value >= 999 or CODE.fullmatch(f"{value:g}") else value
+    value = float(text.replace(",", ".")) * scale
+    return (
+        math.nan
+        if value <= -99
+        or value >= 999
+        or CODE.fullmatch(f"{value:g}")
+        or (scale < 1 and re.fullmatch("-?999+", text))
+        else value
+    )

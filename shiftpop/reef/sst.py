@@ -85,13 +85,16 @@ def _series(
 ) -> Series:
     values = _without_duplicates(readings)
     if not values:
-        raise ValueError(f"{readings.name} has no temperatures, only missing values")
+        raise ValueError(
+            f"{readings.name} has only missing values: blanks, or codes of 999 and over or -99 and under"
+        )
     unit, kind, meaning = _meaning(values, readings.heading, prose, unit, kind)
     zero = {"°C": 0, "°F": 32, "K": 273.15}[unit] if kind == "absolute" else 0
     scale, (low, high) = 5 / 9 if unit == "°F" else 1, (-5, 45) if kind == "absolute" else (-15, 15)
-    what = "a sea temperature" if kind == "absolute" else "an anomaly"
+    what = "this sea's temperature" if kind == "absolute" else "an anomaly"
+    warm = kind == "absolute" and (median(values.values()) - zero) * scale > 12  # so a 0 is a blank
     for value, line in zip(readings.values, readings.lines, strict=True):
-        if not math.isnan(value) and not low <= (value - zero) * scale <= high:
+        if not math.isnan(value) and (not low <= (value - zero) * scale <= high or (warm and value == 0)):
             raise ValueError(
                 f"line {line} has {value:g}, which cannot be {what} in {unit}. "
                 "Write NA if it is missing, or set unit= (--unit) or kind= (--kind)"
@@ -155,13 +158,15 @@ def _meaning(
             kind_source = "judged from their size; if not, set kind= (--kind)"
     if unit is None:
         heading = re.sub(r"(?i)(?<=[ _])([cfk])(?=\s|$)", r"(\1)", heading.replace("_deg", " deg"))
+        heading = re.sub(r"(?<=[a-z])([CFK])\b", r" (\1)", heading)
+        prose = re.sub(rf"(?i)from (?:{'|'.join(UNITS.values())})", "", prose)  # "converted from Fahrenheit"
         named = [
             [u for u, pattern in UNITS.items() if re.search(pattern, text, re.I)] for text in (heading, prose)
         ]
         said = named[0] or named[1]
         if len(said) == 1:
             unit, unit_source = said[0], "as the file says"
-        elif kind == "anomaly" and "°F" in said:
+        elif "°F" in said and (kind == "anomaly" or named[0]):
             raise ValueError(f"the file mentions both {' and '.join(said)}: say which with unit= (--unit)")
         else:
             unit = "°C" if kind == "anomaly" or typical < 36 else "°F" if typical < 150 else "K"

@@ -118,6 +118,9 @@ def _text(path: str | os.PathLike[str]) -> str:
         raise ValueError("the file is empty")
     # The degree sign and the minus sign have many look-alikes, some from old code pages.
     text = re.sub("[º˚¡ø](?= ?[CFcf]\\b)", "°", text)
+    text = re.sub(
+        r"\b\d\.\d{6,}e[-+]\d\d\b", lambda long: f"{float(long[0]):.12g}", text
+    )  # as NumPy saves years
     return re.sub("[−–]", "-", unicodedata.normalize("NFKC", text))
 
 
@@ -155,8 +158,8 @@ def _header(above: list[str], separator: str, time: int, width: int) -> tuple[li
     """The columns' names, any units written under them, and how many of the lines `above` these take."""
     rows = []
     for line in above[-3:]:
-        line = line.lstrip("#% ")
-        row = _split(line, separator)
+        line = re.sub(r"^[#% ]+(?![,;\t])", "", line)
+        row = _split(line, "," if separator == " " and line.count(",") == width - 1 else separator)
         if separator == " " and len(row) != width:  # names may hold spaces
             row = re.split(r"\s{2,}", line.strip())
             row = row if len(row) == width else line.split(None, 1) if width == 2 else []

@@ -12,8 +12,9 @@ import psutil
 import pytest
 
 from shiftpop import cli
+from shiftpop.course.assembly import assemble
 from shiftpop.course.handout import student_copy
-from shiftpop.course.master import read_master
+from shiftpop.course.master import parse, read_master
 
 RIGHT = {"double": "return x + x", "negate": "return 0 - x", "quadruple": "return double(2 * x)"}
 DAEMON = "import subprocess; subprocess.Popen('sleep 987.654 &', shell=True, start_new_session=True)"
@@ -83,7 +84,18 @@ CASES = {  # a change to the cells, other answers, the total, and what the statu
     "metadata lost": (stripped, {}, 7, "ok"),
     "answer deleted": (lambda c: c.pop(6), {}, 5, "negate-answer was not found"),
     "answer made Markdown": (lambda c: c[6].update(cell_type="markdown"), {}, 5, "no longer a code cell"),
-    "answer below its check": (lambda c: c.insert(8, code("def negate(x): return -x")), WRONG, 7, "ok"),
+    "answer below its check": (
+        lambda c: c.insert(8, code("def negate(x): return -x")),
+        WRONG,
+        7,
+        "after a later cell",
+    ),
+    "helper defined too late": (
+        lambda c: c.insert(8, code("def flip(x): return -x")),
+        {"negate": "return flip(x)"},
+        5,
+        "NameError",
+    ),
     "helper": (lambda c: c.insert(6, code("from operator import neg")), {"negate": "return neg(x)"}, 7, "ok"),
     "imports in the setup": (imports_in_the_setup, {}, 7, "ok"),
     "scratch raises": (lambda c: c.insert(2, code("1 / 0")), {}, 7, "ok"),
@@ -215,6 +227,25 @@ def test_an_interrupted_run_keeps_what_it_finished(master, tmp_path, how):
     process.send_signal(how)
     assert process.wait() == 130 and not sleepers()
     assert {name: row["total"] for name, row in sheet(tmp_path / "g.csv").items()} == {"a.ipynb": "7"}
+
+
+def test_a_later_check_cannot_rescue_an_earlier_answer(master):
+    model = read_master(master)
+    plan = assemble(
+        model, parse(submission(master, lambda c: c.append(code("print('done')")), **WRONG).encode())
+    )
+    assert [step.check for step in plan.steps if step.check] == ["double", "negate", "quadruple"]
+
+
+def test_an_added_paragraph_belongs_to_one_written_part():
+    def written(name, text):
+        flags = {"grade": True, "solution": True, "grade_id": name, "points": 1}
+        return {"cell_type": "markdown", "source": text, "metadata": {"nbgrader": flags}}
+
+    more = {"cell_type": "markdown", "source": "more"}
+    cells = [written("a", "guide"), written("b", "guide")], [written("a", "one"), more, written("b", "two")]
+    plan = assemble(*(parse(json.dumps({"cells": notebook}).encode()) for notebook in cells))
+    assert plan.written == {"a": "one\n\nmore", "b": "two"}
 
 
 def test_a_master_that_fails_itself_stops_the_run(master, tmp_path, capsys):

@@ -49,6 +49,9 @@ def test_no_trace_of_solutions_or_hidden_checks(master, tmp_path):
             "'double' is used more than once",
         ),
         (lambda nb: nb.update(cells=nb.cells[:2]), "no cell is graded"),
+        (lambda nb: nb.cells[4].update(source="### AUTOTEST double(1)"), "AUTOTEST"),
+        (lambda nb: nb.cells[4].update(source="# to do"), "no code"),
+        (lambda nb: nb.cells[1].update(source="# begin solution here\nx = 1"), "line of its own"),
     ],
 )
 def test_a_faulty_master_is_refused(master, tmp_path, change, message):

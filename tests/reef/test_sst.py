@@ -100,6 +100,12 @@ FORMS = {
             ],
         ]
     },
+    "logger": rows('"#",Date,"Temp, °C (LGR S/N: 123)","Batt, V"', "{d.month},{d},{v},3.6"),
+    "numpy": rows("", "{d.year:.18e},{v:.18e}", FIRSTS[::12]),
+    "hundredths": rows("Sea temperature in 0.01 degrees Celsius\nYear Mean", "{d.year} {v}", FIRSTS[::12])
+    .replace("23.", "23")
+    .replace("24.", "24"),
+    "names with commas": rows("% Year, Annual Temp, Annual Unc.", " {d.year}  {v}  0.1", FIRSTS[::12]),
     "firsts, day first": rows("date,sst", "{d:%d/%m/%Y},{v}"),
     "firsts, month first": rows("date,sst", "{d:%m/%d/%Y},{v}"),
 }
@@ -130,6 +136,22 @@ def test_a_missing_month_drops_its_year_and_says_so(read, code):
     assert "dropped: 2001" in repr(series) and "Missing values: 1" in repr(series)
 
 
+@pytest.mark.parametrize(
+    ("header", "row", "unit"),
+    [
+        ("year,anomalyF", "", "°F"),
+        ("year,anomaly,unit", ",degF", "°F"),
+        ("# converted from Fahrenheit\nyear,anomaly", "", "°C"),
+    ],
+)
+def test_where_the_unit_is_written(read, header, row, unit):
+    assert read(f"{header}\n2001,0.9{row}\n2002,1.8{row}", baseline=None).unit == unit
+
+
+def test_mixed_depths_are_reported(read):
+    assert "Warning: depth takes 12 values" in repr(read(rows("date,depth,temp", "{d},{d.month},{v}")))
+
+
 def test_a_part_month_drops_its_year(read):
     assert read(rows("date,sst", "{d},{v}", DAYS[:-15]), baseline=(2001, 2002)).dropped == (2003,)
 
@@ -150,6 +172,9 @@ def test_a_part_month_drops_its_year(read):
             {"dayfirst": False},
         ),
         (rows("date,sst (°F)", "{d},{k}"), "line 2 has 296.9, which cannot be", {"unit": "kelvin"}),
+        (rows("date,site_a,site_b", "{d},{v},{f}"), "several columns", {"column": "site_a"}),
+        (FORMS["yearly"] + "\n2004,0", "line 5 has 0, which cannot be", None),
+        (rows("year,rainfall_mm", "{d.year},{f}", FIRSTS[::12]), "no column looks like", None),
         (FORMS["yearly"] + "\n2002,26", "lines 3 and 5 are conflicting duplicates for 2002", None),
         (FORMS["yearly"].replace("2001,23.75\n", ""), "baseline 2001-2003 is not covered", None),
         (rows("date,sst", "{d:%b-%y},{v}"), "ambiguous date 'Jan-01'.*four-digit", None),
