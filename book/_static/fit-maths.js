@@ -3,7 +3,8 @@ window.addEventListener("load", async () => {
   await window.MathJax?.startup?.promise;
   const fit = (box) => {
     box.style.fontSize = "";
-    for (let size = 95; size >= 55 && box.scrollWidth > box.clientWidth; size -= 5) box.style.fontSize = `${size}%`;
+    const width = box.querySelector("mjx-math")?.getBoundingClientRect().width ?? 0;
+    if (width > box.clientWidth) box.style.fontSize = `${(97 * box.clientWidth) / width}%`;
   };
   const widths = new WeakMap();
   const observer = new ResizeObserver((entries) => {

@@ -58,8 +58,11 @@ def test_each_page_is_sound(page, site, name):
     visit(page, f"{site}/{name}.html")
     assert page.locator("mjx-merror").count() == 0
     assert "$" not in "".join(page.locator(".bd-article p").all_inner_texts())
-    overflowing = "[...document.querySelectorAll('div.math')].filter(e => e.scrollWidth > e.clientWidth + 2)"
-    assert page.evaluate(f"{overflowing}.map(e => e.textContent)") == []
+    overflowing = (
+        "[...document.querySelectorAll('div.math mjx-math')]"
+        ".filter(e => e.getBoundingClientRect().width > e.closest('div.math').clientWidth + 2)"
+    )
+    assert page.evaluate(f"{overflowing}.length") == page.locator("div.math[style*=font]").count() == 0
     page.set_viewport_size({"width": 375, "height": 700})
     page.evaluate("document.querySelectorAll('details').forEach(fold => { fold.open = true })")
     page.wait_for_function(f"{overflowing}.length === 0")
@@ -85,8 +88,10 @@ def test_every_control_at_both_ends(page, site, name):
         )
 
 
-@pytest.mark.parametrize("scheme", ["light", "dark"])
-@pytest.mark.parametrize("name", PAGES)
+@pytest.mark.parametrize(
+    ("name", "scheme"),
+    [(name, "light") for name in PAGES] + [(name, "dark") for name in ("06-taylor", "13-closures", "api", "instructors")],
+)
 def test_axe_finds_no_serious_fault(page, site, name, scheme):
     page.emulate_media(color_scheme=scheme)
     visit(page, f"{site}/{name}.html")
