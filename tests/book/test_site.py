@@ -90,7 +90,8 @@ def test_every_control_at_both_ends(page, site, name):
 
 @pytest.mark.parametrize(
     ("name", "scheme"),
-    [(name, "light") for name in PAGES] + [(name, "dark") for name in ("06-taylor", "13-closures", "api", "instructors")],
+    [(name, "light") for name in PAGES]
+    + [(name, "dark") for name in ("06-taylor", "13-closures", "api", "instructors")],
 )
 def test_axe_finds_no_serious_fault(page, site, name, scheme):
     page.emulate_media(color_scheme=scheme)

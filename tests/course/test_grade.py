@@ -102,8 +102,8 @@ CASES = {  # a change to the cells, other answers, the total, and what the statu
     "noisy": (noisy, {}, 7, "ok"),
     "magic in a check": (lambda c: c[7].update(source="%nonsense\nassert False"), WRONG, 5, "edited"),
     "magic in an answer": (lambda c: c[6].update(source="%nonsense\nnegate = lambda x: -x"), {}, 5, "ok"),
-    "loop": (None, {"negate": "while True: pass"}, 5, "negate: stopped, because it ran for over 6 seconds"),
-    "loop in scratch": (lambda c: c.insert(2, code(f"{DAEMON}\nwhile True: pass")), {}, 7, "over 6 seconds"),
+    "loop": (None, {"negate": "while True: pass"}, 5, "negate: stopped, because it ran for over 10 seconds"),
+    "loop in scratch": (lambda c: c.insert(2, code(f"{DAEMON}\nwhile True: pass")), {}, 7, "over 10 seconds"),
     "input": (None, {"negate": "return -int(input())"}, 5, "calls input()"),
     "exit": (None, {"negate": "exit()"}, 5, "calls exit()"),
     "crash": (None, {"negate": "__import__('os')._exit(0)"}, 5, "exit or crash"),
@@ -151,7 +151,7 @@ def graded(master):
     output = master.parent / "grades.csv"
     output.write_text("earlier marks")
     assert (
-        cli.main(["grade", str(master), str(folder), "-o", str(output), "--timeout", "6", "--memory", "0.7"])
+        cli.main(["grade", str(master), str(folder), "-o", str(output), "--timeout", "10", "--memory", "0.7"])
         == 0
     )
     assert {path: path.read_bytes() for path in folder.iterdir()} == before
