@@ -1,4 +1,4 @@
-# Each target sets up what it needs in .venv.
+# Each target sets up what it needs in .venv. The matrices are small, so one BLAS thread is quickest.
 PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.ready
@@ -7,7 +7,7 @@ COMPILE := uv pip compile pyproject.toml --quiet --universal --python-version 3.
 .PHONY: book test lint lab bench assignments pins
 
 book: $(READY)
-	$(BIN)/jupyter-book build . --all -W -n --keep-going
+	OMP_NUM_THREADS=1 $(BIN)/jupyter-book build . --all -W -n --keep-going
 
 test: book
 	OMP_NUM_THREADS=1 $(BIN)/python -m pytest -n 2 --dist loadfile
