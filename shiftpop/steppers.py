@@ -17,6 +17,8 @@ from .years import RandomYears
 
 MAX_GIVEN = 10_001  # points in a density given as an array
 
+_Run = tuple[Array, Array, Array]  # biomass, catch and larvae
+
 
 class _Start(NamedTuple):
     """A starting density as a function, and a mesh that follows its every bump."""
@@ -61,9 +63,10 @@ def simulate(model: Model, generations: int = 200, initial: ArrayLike | Function
     require_model(model)
     model, generations, x = model.simplified(), whole("generations", generations), model.positions()
     _check_size(generations, 2 * len(x))
-    start, mesh = _prepare(model, initial, generations)
-    _check_size(generations, len(x) + 3 * len(mesh.x))
-    biomass, catch, larvae = _run(model, start, mesh, np.ones((1, generations)), keep=True)
+    start, mesh, run = _prepare(model, initial, generations)
+    if run[0].shape[1] <= generations:  # the mesh was judged on a shorter run
+        run = _run(model, start, mesh, np.ones((1, generations)), keep=True)
+    biomass, catch, larvae = run
     density = np.empty((generations + 1, len(x)))
     density[0] = start.density(x)
     density[1:2] = _first_generation(model, start, x)
@@ -91,7 +94,7 @@ def simulate_many(
     if not isinstance(years, RandomYears):
         raise TypeError(f"years must be such as RandomYears(variance=0.1, seed=1), got {years!r}")
     multiplier, model = years.multipliers(replicates, generations), model.simplified()
-    start, mesh = _prepare(model, initial, multiplier.shape[1], totals_only=True)
+    start, mesh, _ = _prepare(model, initial, multiplier.shape[1], totals_only=True)
     blocks = np.array_split(multiplier, min(len(multiplier), 1 + len(multiplier) * len(mesh.x) // 50_000))
     biomass, catch, _ = zip(*(_run(model, start, mesh, block) for block in blocks), strict=True)
     return Replicates(np.vstack(biomass), np.vstack(catch), multiplier)
@@ -99,27 +102,29 @@ def simulate_many(
 
 def _prepare(
     model: Model, initial: ArrayLike | Function | None, generations: int, totals_only: bool = False
-) -> tuple[_Start, Mesh]:
-    """The start, and a mesh on which a run from it agrees with one on a coarser mesh."""
+) -> tuple[_Start, Mesh, _Run]:
+    """The start, a mesh on which a run from it agrees with one on a coarser mesh, and that run."""
     start = _start(model, model.growth.capacity if initial is None else initial, "initial")
     tolerance = 1e-5 if callable(initial) or np.ndim(initial) else max(model.kernel.accuracy, 1e-6) / 10  # type: ignore[arg-type]
     if model.reserves or model.harvest.kinked:
         tolerance = 1e-4
     # Chaos magnifies any difference, so a rule that can overshoot is judged on its first generations.
     calm = np.ones((1, min(generations, 10) if model.growth.overshoots else generations))
-    runs = (
-        (mesh, _run(model, start, mesh, calm)[0][0, 1:]) for mesh in dispersal.meshes_for(model, totals_only)
-    )
 
-    def agree(coarse: tuple[Mesh, Array], fine: tuple[Mesh, Array]) -> bool:
-        return np.abs(coarse[1] - fine[1]).max(initial=0) <= tolerance * fine[1].max(initial=0)
+    def trial(mesh: Mesh) -> tuple[Mesh, _Run]:
+        if not totals_only:
+            _check_size(generations, len(model.positions()) + 3 * len(mesh.x))
+        return mesh, _run(model, start, mesh, calm, keep=not totals_only)
 
-    return start, dispersal.refine(runs, agree, "the simulation")[0]
+    def agree(coarse: tuple[Mesh, _Run], fine: tuple[Mesh, _Run]) -> bool:
+        a, b = (biomass[0, 1:] for _, (biomass, _, _) in (coarse, fine))
+        return np.abs(a - b).max(initial=0) <= tolerance * b.max(initial=0)
+
+    trials = map(trial, dispersal.meshes_for(model, totals_only))
+    return start, *dispersal.refine(trials, agree, "the simulation")
 
 
-def _run(
-    model: Model, start: _Start, mesh: Mesh, luck: Array, keep: bool = False
-) -> tuple[Array, Array, Array]:
+def _run(model: Model, start: _Start, mesh: Mesh, luck: Array, keep: bool = False) -> _Run:
     """Biomass and catch [replicate, t]. With `keep`, also the first replicate's larvae from generation 1."""
     replicates, generations = luck.shape
     biomass, catch = np.empty((2, replicates, generations + 1))
