@@ -3,22 +3,12 @@
 Densities then have the shape [model, point], and the formulas for one model serve them all.
 """
 
-import copy
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
 
 from .checks import Array
-from .model import Model
-
-T = TypeVar("T")
-
-
-def changed(original: T, **changes: Any) -> T:
-    """A copy with some fields changed, and no checks, which would refuse a column."""
-    duplicate = copy.copy(original)
-    vars(duplicate).update(changes)
-    return duplicate
+from .model import Model, changed
 
 
 def stack(model: Model, values: dict[str, Array]) -> Model:

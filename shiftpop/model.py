@@ -4,7 +4,7 @@ import copy
 import dataclasses
 import math
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -15,6 +15,8 @@ from .kernels import CustomKernel, Kernel
 from .reserves import Reserves
 
 PARTS = ("kernel", "growth", "harvest", "reserves")
+
+T = TypeVar("T")
 
 
 @dataclass(frozen=True, init=False)
@@ -130,9 +132,8 @@ class Model:
         """The harvest rule outside the reserves, with any reallocated effort."""
         if not (self.reserves and self.reserves.reallocate and self.reserves.gap):
             return self.harvest
-        rule = copy.copy(self.harvest)  # the rate may be a batch's column, which a new rule would refuse
-        vars(rule)["rate"] = np.minimum(1, vars(rule)["rate"] * self.reserves.period / self.reserves.gap)
-        return rule
+        rate = vars(self.harvest)["rate"] * self.reserves.period / self.reserves.gap
+        return changed(self.harvest, rate=np.minimum(1, rate))
 
     def offspring(self, n: Array, protected: Array | None = None) -> Array:
         """f(g(n)): the larvae released by a density n, fished everywhere but on the `protected` share."""
@@ -142,6 +143,13 @@ class Model:
     def offspring_slope(self, n: Array) -> Array:
         """The derivative of `offspring`."""
         return self.growth.slope(self.fishing(n)) * self.fishing.slope(n)
+
+
+def changed(original: T, **changes: Any) -> T:
+    """A copy with some fields changed, and no checks, which would refuse a batch's column."""
+    duplicate = copy.copy(original)
+    vars(duplicate).update(changes)
+    return duplicate
 
 
 def field_names(part: Any) -> list[str]:

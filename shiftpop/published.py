@@ -16,6 +16,7 @@ from .checks import Array, fits_in_memory, number, share, value_list, whole
 from .growth import BevertonHolt
 from .kernels import Laplace
 from .progress import progress
+from .results import grid_text
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -35,8 +36,7 @@ class Lattice:
     catch: Array
 
     def __repr__(self) -> str:
-        grid = " × ".join(f"{len(values)} {name}" for name, values in self.axes.items())
-        return f"Lattice({grid}; mean up to {self.mean.max():.6g})"
+        return f"Lattice({grid_text(self.axes)}; mean up to {self.mean.max():.6g})"
 
     def plot(self, ax: "Axes | None" = None, **style: Any) -> "Axes":
         """Draw the mean abundance as a map, onto `ax` if given."""
@@ -143,8 +143,9 @@ class _World:
         t, settled = 0, []
         while t + lap < 6000 and len(rows):
             before = n[:, :narrow]
-            for t in range(t + 1, t + lap + 1):  # noqa: B020
-                n = self.step(n, level[rows], slide[rows], slide[rows] * (t - 1), narrow)[0]
+            for now in range(t, t + lap):
+                n = self.step(n, level[rows], slide[rows], slide[rows] * now, narrow)[0]
+            t += lap
             done = (np.abs(n - before).max(axis=1) < 1e-11 * self.growth.K) & (
                 n.sum(1) <= before.sum(1) * (1 + 1e-9)
             )

@@ -109,7 +109,7 @@ class Sweep:
     catch: Array
 
     def __repr__(self) -> str:
-        grid = " × ".join(f"{len(values)} {name}" for name, values in self.axes.items())
+        grid = grid_text(self.axes)
         return f"Sweep({grid}; biomass up to {self.biomass.max():.6g}, {(self.biomass == 0).sum()} extinct)"
 
     def plot(self, quantity: str = "biomass", ax: "Axes | None" = None, **style: Any) -> "Axes":
@@ -117,3 +117,8 @@ class Sweep:
         from . import plots
 
         return plots.sweep(self, quantity, ax, **style)
+
+
+def grid_text(axes: dict[str, Any]) -> str:
+    """A grid's size for a repr, such as "26 speed × 21 harvest"."""
+    return " × ".join(f"{len(values)} {name}" for name, values in axes.items())

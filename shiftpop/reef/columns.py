@@ -65,7 +65,7 @@ def readings(table: Table, column: str | int | None, dayfirst: bool | None) -> R
         elif (
             PLACE.fullmatch(table.names[j])
             and len(kinds) > 1
-            and not (j in _numeric(table, others) and _could_be_temperature(table, j))
+            and not (_numeric(table, [j]) and _could_be_temperature(table, j))
         ):
             notes.append(
                 f"Warning: {table.names[j]} takes {len(kinds)} values, and all were averaged together."

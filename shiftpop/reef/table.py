@@ -42,8 +42,10 @@ class Table:
 
 def read(path: str | os.PathLike[str]) -> Table:
     lines = re.split(r"\r\n|\r|\n", _text(path))
-    separator = max(["\t", ";", "|", ",", " "], key=lambda mark: _layout(_sample(lines), mark)[0])
-    score, time, width = _layout(_sample(lines), separator)
+    sample = lines[:: 1 + len(lines) // 300]
+    layouts = {mark: _layout(sample, mark) for mark in "\t;|, "}
+    separator = max(layouts, key=lambda mark: layouts[mark][0])
+    score, time, width = layouts[separator]
     if not score:
         raise ValueError(
             "found no rows that hold a year or a date and a number. The file needs a column of four-digit "
@@ -124,10 +126,6 @@ def _text(path: str | os.PathLike[str]) -> str:
     return re.sub("[−–]", "-", unicodedata.normalize("NFKC", text))
 
 
-def _sample(lines: list[str]) -> list[str]:
-    return lines[:: 1 + len(lines) // 300]
-
-
 def _split(line: str, separator: str) -> list[str]:
     if separator == " ":
         return [word.strip('"') for word in WORD.findall(line)]
@@ -141,7 +139,8 @@ def _layout(lines: list[str], separator: str) -> tuple[int, int, int]:
     """How many lines look like data with this separator, which column holds their time, and their width."""
     times: Counter[int] = Counter()
     widths: Counter[int] = Counter()
-    for row in (_split(line, separator) for line in lines):
+    rows = [_split(line, separator) for line in lines]
+    for row in rows:
         numbers = {j for j, cell in enumerate(row) if NUMBER.fullmatch(cell.rstrip(" °CFK"))}
         found = [j for j, cell in enumerate(row) if YEAR_OR_DATE.fullmatch(cell) and numbers - {j}]
         times.update(found)
@@ -149,7 +148,6 @@ def _layout(lines: list[str], separator: str) -> tuple[int, int, int]:
     if not times:
         return 0, 0, 0
     # Five digits may be a spreadsheet's date, but also a station's number, which never changes.
-    rows = [_split(line, separator) for line in lines]
     time = max(sorted(times), key=lambda j: (times[j], len({r[j] for r in rows if len(r) > j}) > 3))
     return times[time], time, max(widths, key=lambda width: (widths[width], width))
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from .. import batch, dispersal
 from ..checks import AccuracyError, Array
-from ..model import Model, require_model
+from ..model import Model, changed, require_model
 from ..results import LongRun, Pulse
 from ..steppers import simulate
 from . import cycles, linear, pulse, stacked
@@ -113,7 +113,7 @@ def outcomes(models: Model, speeds: Array, advance: Callable[[int], None]) -> Ar
     """
     result, todo = np.zeros((3, len(speeds), batch.size(models))), np.ones(len(speeds), dtype=bool)
     if models.reserves and not models.reserves.width:
-        models = batch.changed(models, reserves=None)
+        models = changed(models, reserves=None)
     if models.reserves and not models.growth.overshoots:
         size = max(1, int(5000 / batch.size(models) / (2 + models.length / models.kernel.scale)))
         for start in range(0, len(speeds), size):
@@ -131,9 +131,7 @@ def outcomes(models: Model, speeds: Array, advance: Callable[[int], None]) -> Ar
     for i in np.flatnonzero(todo):
         for rows in np.array_split(np.arange(result.shape[2]), -(-result.shape[2] // size)):
             try:
-                result[:, i, rows] = _at_one_speed(
-                    batch.changed(batch.take(models, rows), speed=float(speeds[i]))
-                )
+                result[:, i, rows] = _at_one_speed(changed(batch.take(models, rows), speed=float(speeds[i])))
             except AccuracyError as error:
                 raise AccuracyError(f"at speed={speeds[i]:g}, {error}") from None
             advance(len(rows))
